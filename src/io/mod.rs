@@ -1,0 +1,1 @@
+//! Mesh and matrix formats, a file each.

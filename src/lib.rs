@@ -1,0 +1,10 @@
+//! Discrete inf-sup constants of mixed finite element pairs.
+
+mod error;
+mod files;
+mod io;
+mod linalg;
+mod mesh;
+mod report;
+
+pub use error::{Error, Result};

@@ -1,0 +1,167 @@
+//! The mesh: points, cells and named parts of the boundary.
+
+use super::geometry::CellMap;
+use super::topology::{Entities, NONE, Side};
+use super::{Point, Shape};
+use crate::linalg::Groups;
+use rayon::prelude::*;
+use std::sync::OnceLock;
+
+/// The most cells that a mesh may have. It keeps every index within 32 bits.
+pub(crate) const MAX_CELLS: usize = 50_000_000;
+
+/// A conforming mesh of an interval, a plane domain or a solid.
+#[derive(Debug, Clone)]
+pub struct Mesh {
+    points: Vec<Point>,
+    cell_shapes: Vec<Shape>,
+    distinct_shapes: Vec<Shape>,
+    stride: usize,
+    corners: Vec<u32>,
+    parts: Vec<BoundaryPart>,
+    entities: [OnceLock<Entities>; 3],
+}
+
+/// Boundary facets that go by one name. Parts may overlap, and need not cover the boundary.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct BoundaryPart {
+    /// The name, or the number where a file gives no name.
+    pub name: String,
+    /// The file's number for the part, which selects it too.
+    pub number: Option<i64>,
+    /// Indices into [`Mesh::facets`].
+    pub facets: Vec<usize>,
+}
+
+impl Mesh {
+    /// A mesh from cells that are known to be valid: at least one, all of one dimension, every point used.
+    ///
+    /// Orientation is settled here. A simplex keeps its vertices in ascending order, so neighbours see a
+    /// shared edge or face alike, and about half of all maps have det J < 0. Other cells keep their order.
+    pub(crate) fn from_valid_cells<C: AsRef<[u32]>>(
+        points: Vec<Point>,
+        cells: impl IntoIterator<Item = (Shape, C)>,
+    ) -> Self {
+        let (mut cell_shapes, mut corners, mut stride) = (Vec::new(), Vec::new(), 0);
+        for (shape, vertices) in cells {
+            let (start, vertices) = (corners.len(), vertices.as_ref());
+            stride = if shape.dimension() == 2 { 4 } else { vertices.len() };
+            corners.extend_from_slice(vertices);
+            if shape.is_simplex() {
+                corners[start..].sort_unstable();
+            }
+            corners.resize(start + stride, NONE);
+            cell_shapes.push(shape);
+        }
+        let distinct_shapes = Shape::ALL.into_iter().filter(|shape| cell_shapes.contains(shape)).collect();
+        Self {
+            points,
+            cell_shapes,
+            distinct_shapes,
+            stride,
+            corners,
+            parts: Vec::new(),
+            entities: <_>::default(),
+        }
+    }
+
+    /// 1, 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.distinct_shapes[0].dimension()
+    }
+
+    /// The number of cells.
+    pub fn cell_count(&self) -> usize {
+        self.cell_shapes.len()
+    }
+
+    /// The largest diameter of a cell.
+    pub fn h(&self) -> f64 {
+        (0..self.cell_count()).into_par_iter().map(|cell| self.map(cell).diameter()).reduce(|| 0.0, f64::max)
+    }
+
+    /// The domain's length, area or volume.
+    pub(crate) fn measure(&self) -> f64 {
+        (0..self.cell_count()).map(|cell| self.map(cell).measure()).sum()
+    }
+
+    pub(crate) fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// For moving vertices; the cells must stay valid.
+    pub(crate) fn points_mut(&mut self) -> &mut [Point] {
+        &mut self.points
+    }
+
+    /// The shapes that occur: one, or triangles and quadrilaterals.
+    pub(crate) fn shapes(&self) -> &[Shape] {
+        &self.distinct_shapes
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self, cell: usize) -> Shape {
+        self.cell_shapes[cell]
+    }
+
+    /// The cell's vertices.
+    #[inline]
+    pub(crate) fn cell(&self, cell: usize) -> &[u32] {
+        &self.corners[cell * self.stride..][..self.shape(cell).corners().len()]
+    }
+
+    #[inline]
+    pub(crate) fn map(&self, cell: usize) -> CellMap {
+        CellMap::new(self.shape(cell), self.cell(cell).iter().map(|&vertex| self.points[vertex as usize]))
+    }
+
+    /// The entities of a dimension below the mesh's own, numbered on first use.
+    /// As entities, vertices have other numbers than in [`Mesh::points`].
+    pub(crate) fn entities(&self, dimension: usize) -> &Entities {
+        self.entities[dimension].get_or_init(|| Entities::new(self, dimension))
+    }
+
+    pub(crate) fn facets(&self) -> &Entities {
+        self.entities(self.dimension() - 1)
+    }
+
+    /// The vertices of a facet, in the order of the cell that sees it.
+    pub(crate) fn facet_vertices(&self, side: Side) -> impl Iterator<Item = u32> + Clone + '_ {
+        let vertices = self.cell(side.cell);
+        self.shape(side.cell).facets()[side.local].iter().map(move |&corner| vertices[corner])
+    }
+
+    pub(crate) fn facet_points(&self, side: Side) -> Vec<Point> {
+        self.facet_vertices(side).map(|vertex| self.points[vertex as usize]).collect()
+    }
+
+    /// Each boundary facet, and the cell that it belongs to.
+    pub(crate) fn boundary(&self) -> impl Iterator<Item = (usize, Side)> + '_ {
+        let facets = self.facets();
+        (0..facets.count())
+            .filter(|&facet| facets.is_unshared(facet))
+            .map(|facet| (facet, facets.sides(facet).0))
+    }
+
+    pub(crate) fn parts(&self) -> &[BoundaryPart] {
+        &self.parts
+    }
+
+    /// Adds a part of the boundary, unless it is empty.
+    pub(crate) fn add_part(&mut self, part: BoundaryPart) {
+        if !part.facets.is_empty() {
+            self.parts.push(part);
+        }
+    }
+
+    /// The cells, joined wherever they share a facet.
+    pub(crate) fn pieces(&self) -> Groups {
+        let mut groups = Groups::new(self.cell_count());
+        for facet in 0..self.facets().count() {
+            if let (first, Some(second)) = self.facets().sides(facet) {
+                groups.join(first.cell, second.cell);
+            }
+        }
+        groups
+    }
+}

@@ -1,0 +1,114 @@
+//! The five reference cells.
+
+/// A point or vector; the coordinates beyond the mesh's dimension are zero.
+pub(crate) type Point = [f64; 3];
+
+/// The shape of a cell. Corners are numbered as in Gmsh and VTK.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Shape {
+    /// Two corners.
+    Interval,
+    /// Three corners.
+    Triangle,
+    /// Four corners, in order around the cell.
+    Quadrilateral,
+    /// Four corners.
+    Tetrahedron,
+    /// Eight corners: around one face, then around the opposite one.
+    Hexahedron,
+}
+
+const CUBE: [Point; 8] = [
+    [0., 0., 0.],
+    [1., 0., 0.],
+    [1., 1., 0.],
+    [0., 1., 0.],
+    [0., 0., 1.],
+    [1., 0., 1.],
+    [1., 1., 1.],
+    [0., 1., 1.],
+];
+const SIMPLEX: [Point; 4] = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 1.]];
+const CORNERS: [&[usize]; 8] = [&[0], &[1], &[2], &[3], &[4], &[5], &[6], &[7]];
+
+impl Shape {
+    pub(crate) const ALL: [Shape; 5] =
+        [Self::Interval, Self::Triangle, Self::Quadrilateral, Self::Tetrahedron, Self::Hexahedron];
+
+    pub(crate) fn dimension(self) -> usize {
+        match self {
+            Self::Interval => 1,
+            Self::Triangle | Self::Quadrilateral => 2,
+            Self::Tetrahedron | Self::Hexahedron => 3,
+        }
+    }
+
+    pub(crate) fn is_simplex(self) -> bool {
+        !matches!(self, Self::Quadrilateral | Self::Hexahedron)
+    }
+
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Interval => "intervals",
+            Self::Triangle => "triangles",
+            Self::Quadrilateral => "quadrilaterals",
+            Self::Tetrahedron => "tetrahedra",
+            Self::Hexahedron => "hexahedra",
+        }
+    }
+
+    /// The corners of the reference cell: the unit simplex or the unit cube.
+    pub(crate) fn corners(self) -> &'static [Point] {
+        if self.is_simplex() { &SIMPLEX[..=self.dimension()] } else { &CUBE[..1 << self.dimension()] }
+    }
+
+    /// The corners of each vertex, edge, face or the cell itself, by `dimension`.
+    ///
+    /// Facet i of a simplex lies opposite corner i (in an interval it is corner i), and a simplex lists
+    /// the corners of its entities in ascending order. Quadrilateral faces go around.
+    pub(crate) fn entities(self, dimension: usize) -> &'static [&'static [usize]] {
+        match (self, dimension) {
+            (_, 0) => &CORNERS[..self.corners().len()],
+            (Self::Interval, 1) => &[&[0, 1]],
+            (Self::Triangle, 1) => &[&[1, 2], &[0, 2], &[0, 1]],
+            (Self::Triangle, 2) => &[&[0, 1, 2]],
+            (Self::Quadrilateral, 1) => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
+            (Self::Quadrilateral, 2) | (Self::Tetrahedron, 3) => &[&[0, 1, 2, 3]],
+            (Self::Tetrahedron, 1) => &[&[0, 1], &[0, 2], &[0, 3], &[1, 2], &[1, 3], &[2, 3]],
+            (Self::Tetrahedron, 2) => &[&[1, 2, 3], &[0, 2, 3], &[0, 1, 3], &[0, 1, 2]],
+            (Self::Hexahedron, 1) => &[
+                &[0, 1],
+                &[1, 2],
+                &[2, 3],
+                &[3, 0],
+                &[4, 5],
+                &[5, 6],
+                &[6, 7],
+                &[7, 4],
+                &[0, 4],
+                &[1, 5],
+                &[2, 6],
+                &[3, 7],
+            ],
+            (Self::Hexahedron, 2) => {
+                &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]]
+            }
+            (Self::Hexahedron, 3) => &[&[0, 1, 2, 3, 4, 5, 6, 7]],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn facets(self) -> &'static [&'static [usize]] {
+        self.entities(self.dimension() - 1)
+    }
+
+    /// The mean of the given reference corners.
+    pub(crate) fn midpoint(self, corners: &[usize]) -> Point {
+        super::geometry::mean(corners.iter().map(|&corner| self.corners()[corner]))
+    }
+
+    pub(crate) fn centre(self) -> Point {
+        self.midpoint(self.entities(self.dimension())[0])
+    }
+}
