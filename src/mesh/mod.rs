@@ -1,11 +1,22 @@
 //! Reference cells, topology, geometry, generators, refinement and validation.
 
 mod cells;
+mod distort;
+mod generate;
 pub(crate) mod geometry;
+mod names;
+mod quality;
+mod refine;
 mod shape;
+mod split;
+mod subdivide;
 pub(crate) mod topology;
 
 pub use cells::Mesh;
 pub(crate) use cells::{BoundaryPart, MAX_CELLS};
+pub(crate) use generate::{Domain, Family, cell_estimate, generate};
+use names::named;
+pub(crate) use quality::Quality;
 pub(crate) use shape::Point;
 pub use shape::Shape;
+pub(crate) use split::Split;
