@@ -1,0 +1,240 @@
+//! Curves against two axes.
+
+use std::collections::BTreeSet;
+
+use plotters::style::RGBColor;
+use plotters::style::text_anchor::HPos;
+use serde::{Deserialize, Serialize};
+
+use super::Drawing;
+use super::annotation::Annotations;
+use super::canvas::{Canvas, GREY, INK, NORMAL, Pen, SMALL};
+use super::geometry::{Point, Rect, distance};
+use super::legend::{Entry, Marker, colour};
+use super::scale::{AXIS_PEN, Scale, Side, coordinate};
+use crate::report::stored::nullable;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Chart {
+    pub(crate) title: String,
+    pub(crate) x: Axis,
+    pub(crate) y: Axis,
+    pub(crate) series: Vec<Series>,
+    /// Exponents of reference lines, drawn where both axes are logarithmic.
+    #[serde(deserialize_with = "nullable")]
+    pub(crate) slopes: Vec<f64>,
+    /// Labelled horizontal lines, such as a lower bound.
+    #[serde(deserialize_with = "nullable")]
+    pub(crate) levels: Vec<(String, f64)>,
+    /// Labelled points that stand out, such as the best weight.
+    #[serde(deserialize_with = "nullable")]
+    pub(crate) marks: Vec<(String, Point)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Axis {
+    pub(crate) label: String,
+    /// The letter in a slope's label, such as the h of h².
+    pub(crate) symbol: String,
+    pub(crate) log: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Series {
+    /// A series without a label stays out of the legend.
+    pub(crate) label: String,
+    /// A point that has no place on the axes breaks the line, and a note counts it.
+    #[serde(deserialize_with = "nullable")]
+    pub(crate) points: Vec<Point>,
+    pub(crate) style: Style,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Style {
+    /// A line with filled markers.
+    #[default]
+    Marked,
+    /// A dashed line with hollow markers.
+    Reduced,
+    Line,
+    Dots,
+    /// A vertical line from zero, or from the foot of a log axis, to each point.
+    Stems,
+}
+
+impl Axis {
+    /// The symbol is the label's last word: the h of "mesh size h".
+    pub(crate) fn linear(label: impl Into<String>) -> Self {
+        let label = label.into();
+        let symbol = label.split_whitespace().next_back().unwrap_or_default().into();
+        Self { label, symbol, log: false }
+    }
+
+    pub(crate) fn log(label: impl Into<String>) -> Self {
+        Self { log: true, ..Self::linear(label) }
+    }
+
+    /// A scale that holds the coordinates with a margin. A log scale spans `decades` at least.
+    fn scale(&self, side: Side, length: f64, coordinates: &[f64], decades: f64) -> Scale {
+        let low = coordinates.iter().copied().reduce(f64::min).unwrap_or(0.0);
+        let high = coordinates.iter().copied().reduce(f64::max).unwrap_or(1.0);
+        let (middle, mut span) = ((low + high) / 2.0, high - low);
+        if self.log {
+            span = if span < 1e-6 { 0.6 } else { span.max(decades) };
+        } else if span <= 1e-9 * middle.abs() + 1e-290 {
+            // Differences at rounding level must not fill the frame.
+            span = if middle.abs() < 1e-290 { 2.0 } else { middle.abs() };
+        }
+        let half = span * (0.5 + 16.0 / length);
+        let counts = !self.log && span >= 2.0 && coordinates.iter().all(|value| value.fract() == 0.0);
+        Scale { side, log: self.log, ends: [middle - half, middle + half], length, counts }
+    }
+}
+
+/// More points than this in a series get no marker each.
+const MAX_MARKERS: usize = 80;
+
+impl Chart {
+    /// Draws the chart with its frame from the origin to `size`.
+    pub(super) fn draw(&self, size: Point) -> Drawing {
+        let [x, y] = self.scales(size);
+        let pixel = |point: Point| self.coordinates(point).map(|[a, b]| [x.pixel(a), y.pixel(b)]);
+        let mut canvas = Canvas::default();
+        let verticals = x.ticks().into_iter().map(|(at, _)| [0.0, size[1]].map(|end| [x.pixel(at), end]));
+        let horizontals = y.ticks().into_iter().map(|(at, _)| [0.0, size[0]].map(|end| [end, y.pixel(at)]));
+        canvas.strokes(verticals.chain(horizontals), Pen::solid(RGBColor(226, 226, 226), 0.6));
+
+        let mut annotations = Annotations::new(size);
+        let mut legend = Vec::new();
+        let mut curves = Vec::new();
+        let foot = if y.log { size[1] } else { y.pixel(0.0) };
+        for (index, series) in self.series.iter().enumerate() {
+            let pixels: Vec<_> = series.points.iter().copied().map(pixel).collect();
+            legend.push(series.draw(index, &pixels, foot, &mut canvas, &mut annotations));
+            curves.push(pixels.into_iter().flatten().collect::<Vec<_>>());
+        }
+        let levels =
+            self.levels.iter().filter_map(|(label, at)| Some((label, y.pixel(coordinate(*at, y.log)?))));
+        let marks = self.marks.iter().filter_map(|(label, at)| Some((label, pixel(*at)?)));
+        legend.extend(annotations.draw(&mut canvas, &levels.collect::<Vec<_>>(), &marks.collect::<Vec<_>>()));
+        let shown: usize = curves.iter().map(Vec::len).sum();
+        if shown == 0 {
+            canvas.text("no data to show", size.map(|side| side / 2.0), HPos::Center, NORMAL, GREY);
+        } else if x.log && y.log {
+            for &slope in self.slopes.iter().filter(|slope| slope.abs() < 100.0) {
+                let gradient = -slope * (y.length / y.span()) / (x.length / x.span());
+                annotations.slope(&mut canvas, &self.x.symbol, slope, gradient, &curves);
+            }
+        }
+
+        canvas.line(&Rect { min: [0.0; 2], max: size }.outline(), AXIS_PEN);
+        x.draw(&mut canvas, size[1], true);
+        y.draw(&mut canvas, 0.0, true);
+        canvas.bounds = canvas.bounds.grown(3.0);
+        canvas.text_below(&self.x.label, size[0] / 2.0, size[0], NORMAL, INK);
+        canvas.text_beside(&self.y.label, size[1] / 2.0, size[1], NORMAL);
+        canvas.text_above(&self.title, size[0] / 2.0, size[0] + 20.0, NORMAL, INK);
+        canvas.text_below(&self.omissions(shown), size[0] / 2.0, size[0], SMALL, GREY);
+        Drawing { canvas, legend, width: size[0] }
+    }
+
+    fn coordinates(&self, [x, y]: Point) -> Option<Point> {
+        Some([coordinate(x, self.x.log)?, coordinate(y, self.y.log)?])
+    }
+
+    fn scales(&self, size: Point) -> [Scale; 2] {
+        let points =
+            self.series.iter().flat_map(|series| &series.points).chain(self.marks.iter().map(|m| &m.1));
+        let (xs, mut ys): (Vec<_>, Vec<_>) =
+            points.filter_map(|&point| self.coordinates(point)).map(|[x, y]| (x, y)).unzip();
+        ys.extend(self.levels.iter().filter_map(|level| coordinate(level.1, self.y.log)));
+        if !self.y.log && self.series.iter().any(|series| series.style == Style::Stems) {
+            ys.push(0.0);
+        }
+        // Magnified, a constant that settles to its limit would look as if it decayed.
+        let decades = if self.slopes.is_empty() { 0.05 } else { 0.6 };
+        [self.x.scale(Side::Bottom, size[0], &xs, 0.05), self.y.scale(Side::Left, size[1], &ys, decades)]
+    }
+
+    fn omissions(&self, shown: usize) -> String {
+        let reason = if self.x.log || self.y.log { "zero, negative or not finite" } else { "not finite" };
+        match self.series.iter().map(|series| series.points.len()).sum::<usize>() - shown {
+            0 => String::new(),
+            1 => format!("1 point not shown: {reason}"),
+            count => format!("{count} points not shown: {reason}"),
+        }
+    }
+}
+
+impl Series {
+    /// Draws the series at its `pixels`, with stems from the height `foot`.
+    fn draw(
+        &self,
+        index: usize,
+        pixels: &[Option<Point>],
+        foot: f64,
+        canvas: &mut Canvas,
+        annotations: &mut Annotations,
+    ) -> Entry {
+        const DASHES: [&[f64]; 4] = [&[], &[7.0, 3.5], &[0.5, 3.0], &[7.0, 3.0, 0.5, 3.0]];
+        let solid = Pen::solid(colour(index), 1.5);
+        let (pen, marker) = match self.style {
+            Style::Marked => (Some(solid), Some(Marker::filled(index))),
+            Style::Reduced => (Some(Pen { dashes: &[4.0, 4.0], ..solid }), Some(Marker::hollow(index))),
+            Style::Line => (Some(Pen { dashes: DASHES[index % DASHES.len()], ..solid }), None),
+            Style::Dots | Style::Stems => (None, Some(Marker { radius: 2.2, ..Marker::filled(index) })),
+        };
+        let points: Vec<Point> = pixels.iter().flatten().copied().collect();
+        let mut dots = Vec::new();
+        if let Some(pen) = pen {
+            for run in pixels.split(Option::is_none) {
+                let line = envelope(&run.iter().flatten().copied().collect::<Vec<_>>());
+                annotations.avoid(&line);
+                match line[..] {
+                    [] => {}
+                    [alone] => dots.push(alone),
+                    _ => canvas.line(&line, pen),
+                }
+            }
+        }
+        if self.style == Style::Stems {
+            let stems: Vec<_> = envelope(&points).into_iter().map(|tip| [[tip[0], foot], tip]).collect();
+            stems.iter().for_each(|stem| annotations.avoid(stem));
+            canvas.strokes(stems, Pen { width: 0.9, ..solid });
+        }
+        let mut marked = Vec::new();
+        if points.len() <= MAX_MARKERS {
+            marked = points;
+        } else if pen.is_some() {
+            marked = spread(&points, 24.0);
+        } else if self.style == Style::Dots || points.len() <= 4 * MAX_MARKERS {
+            dots = points;
+        }
+        let dots = spread(&dots, 1.0);
+        dots.iter().chain(&marked).for_each(|&point| annotations.avoid(&[point]));
+        canvas.strokes(dots.into_iter().map(|dot| [dot; 2]), Pen { width: 2.8, ..solid });
+        if let Some(marker) = marker {
+            marked.dedup_by(|a, b| distance(*a, *b) < 0.1);
+            marked.iter().for_each(|&point| marker.draw(canvas, point));
+        }
+        Entry { label: self.label.clone(), pen, marker }
+    }
+}
+
+/// Of the successive points in one column of half a pixel, the first, highest, lowest and last: they look like all.
+fn envelope(points: &[Point]) -> Vec<Point> {
+    let extremes = |column: &[Point]| {
+        let by_height = |a: &usize, b: &usize| column[*a][1].total_cmp(&column[*b][1]);
+        let all = 0..column.len();
+        let kept =
+            [all.clone().min(), all.clone().min_by(by_height), all.clone().max_by(by_height), all.max()];
+        kept.into_iter().flatten().collect::<BTreeSet<_>>().into_iter().map(|k| column[k]).collect::<Vec<_>>()
+    };
+    points.chunk_by(|a, b| (2.0 * a[0]).floor() == (2.0 * b[0]).floor()).flat_map(extremes).collect()
+}
+
+/// The first point in each square of a grid.
+pub(super) fn spread(points: &[Point], spacing: f64) -> Vec<Point> {
+    let mut taken = BTreeSet::new();
+    points.iter().copied().filter(|point| taken.insert(point.map(|x| (x / spacing) as i32))).collect()
+}

@@ -1,0 +1,260 @@
+//! A function on a plane mesh, or the bare mesh.
+
+use plotters::style::{RGBColor, WHITE};
+
+use super::canvas::{Canvas, GREY, INK, NORMAL, Pen, SMALL};
+use super::chart::spread;
+use super::geometry::{Point, Rect, Segment, distance, is_drawable};
+use super::legend::{Entry, Marker, colour};
+use super::raster::Raster;
+use super::scale::{AXIS_PEN, Scale, Side};
+use super::{Drawing, arrows};
+use crate::error::Result;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Field {
+    pub(crate) title: String,
+    pub(crate) subtitle: String,
+    pub(crate) polygons: Vec<Polygon>,
+    /// The cells' edges, left out when too dense to see. Without any, unfilled polygons show their own.
+    pub(crate) mesh_lines: Vec<Segment>,
+    pub(crate) outline: Vec<Segment>,
+    /// Named parts of the boundary.
+    pub(crate) highlights: Vec<(String, Vec<Segment>)>,
+    /// Named sets of vertices.
+    pub(crate) dots: Vec<(String, Vec<Point>)>,
+    /// Positions and vectors. They are thinned out, and scaled to the largest, however small that is.
+    pub(crate) arrows: Vec<(Point, Point)>,
+    /// The colours span ±range; by default the largest magnitude.
+    pub(crate) range: Option<f64>,
+}
+
+/// A convex polygon.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Polygon {
+    pub(crate) corners: Vec<Point>,
+    /// One for each corner, or none for an unfilled polygon.
+    pub(crate) values: Vec<f64>,
+}
+
+/// With equal axes, a more slender domain would be a mere line. It is stretched, and a note says so.
+const MAX_ASPECT: f64 = 24.0;
+/// The gap between the domain and its axes.
+const INSET: f64 = 5.0;
+
+/// What a field's axes and colour bar show. Neighbours on a sheet that agree in these share them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct View {
+    pub(super) domain: Rect,
+    /// None for a bare mesh.
+    pub(super) range: Option<f64>,
+}
+
+/// The parts of a panel that no neighbour shows for it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trim {
+    pub(super) x_labels: bool,
+    pub(super) y_labels: bool,
+    pub(super) colour_bar: bool,
+}
+
+impl View {
+    /// The factors by which x and y are stretched.
+    fn stretch(&self) -> Point {
+        let [width, height] = self.domain.size();
+        [height / width, width / height]
+            .map(|ratio| if ratio > MAX_ASPECT { (ratio / 10.0).round() } else { 1.0 })
+    }
+
+    /// Width over height, as drawn.
+    pub(super) fn aspect(&self) -> f64 {
+        let (size, stretch) = (self.domain.size(), self.stretch());
+        (size[0] * stretch[0]) / (size[1] * stretch[1])
+    }
+}
+
+fn is_point(point: &Point) -> bool {
+    point.iter().copied().all(is_drawable)
+}
+
+impl Field {
+    pub(super) fn view(&self) -> View {
+        let highlights = self.highlights.iter().flat_map(|(_, segments)| segments);
+        let points = (self.polygons.iter().flat_map(|polygon| &polygon.corners))
+            .chain(self.mesh_lines.iter().chain(&self.outline).chain(highlights).flatten())
+            .chain(self.dots.iter().flat_map(|(_, points)| points))
+            .chain(self.arrows.iter().map(|(position, _)| position));
+        let mut domain =
+            Rect::of(points.copied().filter(is_point)).unwrap_or(Rect { min: [0.0; 2], max: [1.0; 2] });
+        // A line or a point gets some room around it.
+        let longest = domain.size()[0].max(domain.size()[1]);
+        for k in 0..2 {
+            let magnitude = domain.centre()[k].abs();
+            if domain.size()[k] <= 1e-12 * magnitude.max(longest) + 1e-290 {
+                let room = (if longest > 1e-280 { longest / 20.0 } else { 0.5 }).max(1e-9 * magnitude);
+                (domain.min[k], domain.max[k]) = (domain.min[k] - room, domain.max[k] + room);
+            }
+        }
+        let usable = |range: &f64| *range > 1e-290 && is_drawable(*range);
+        let range = (self.filled().next().is_some())
+            .then(|| self.range.filter(usable).or(Some(self.largest()).filter(usable)).unwrap_or(1.0));
+        View { domain, range }
+    }
+
+    /// Draws the field as large as fits between the origin and `room`.
+    pub(super) fn draw(&self, view: View, room: Point, trim: Trim) -> Result<Drawing> {
+        let aspect = view.aspect();
+        let size =
+            [room[0].min(room[1] * aspect), room[1].min(room[0] / aspect)].map(|side| side.round().max(1.0));
+        let scale = |side, k: usize| Scale::linear(side, [view.domain.min[k], view.domain.max[k]], size[k]);
+        let (x, y) = (scale(Side::Bottom, 0), scale(Side::Left, 1));
+        let pixel = |point: Point| [x.pixel(point[0]), y.pixel(point[1])];
+        let pixels = |segments: &[Segment]| -> Vec<Segment> {
+            segments.iter().filter(|ends| ends.iter().all(is_point)).map(|ends| ends.map(pixel)).collect()
+        };
+
+        let mut canvas = Canvas::default();
+        let mut notes = Vec::new();
+        if let Some(range) = view.range {
+            canvas.image(Rect { min: [0.0; 2], max: size }, &self.colours(size, range, pixel).png()?);
+        }
+        let edges =
+            if self.mesh_lines.is_empty() { pixels(&self.bare_edges()) } else { pixels(&self.mesh_lines) };
+        match mesh_pen(&edges, size, view.range.is_some()) {
+            Some(pen) => canvas.strokes(edges, pen),
+            None if view.range.is_none() => notes.push("The cells are too small to draw.".to_string()),
+            None => {}
+        }
+        canvas.strokes(pixels(&self.outline), Pen::solid(INK, 0.9));
+        let mut legend = Vec::new();
+        for (index, (label, segments)) in self.highlights.iter().enumerate() {
+            legend.push(highlight(&mut canvas, index, label, pixels(segments)));
+        }
+        let stretch = view.stretch();
+        let vectors = self.arrows.iter().filter(|(position, vector)| is_point(position) && is_point(vector));
+        let shrink = [1.0 / stretch[1], -1.0 / stretch[0]];
+        arrows::draw(
+            &mut canvas,
+            size,
+            vectors.map(|&(at, v)| (pixel(at), [0, 1].map(|k| v[k] * shrink[k]))),
+        );
+        for (index, (label, points)) in self.dots.iter().enumerate() {
+            let points: Vec<_> = points.iter().copied().filter(is_point).map(pixel).collect();
+            legend.push(dots(&mut canvas, index, self.highlights.len() + index, label, &points));
+        }
+
+        canvas.strokes(
+            [[[0.0, size[1] + INSET], [size[0], size[1] + INSET]], [[-INSET, 0.0], [-INSET, size[1]]]],
+            AXIS_PEN,
+        );
+        x.draw(&mut canvas, size[1] + INSET, trim.x_labels);
+        y.draw(&mut canvas, -INSET, trim.y_labels);
+        if let Some(range) = view.range.filter(|_| trim.colour_bar) {
+            colour_bar(&mut canvas, size, range)?;
+        }
+        if view.range.is_some_and(|range| self.largest() > 1.01 * range) {
+            notes.push(format!("Off the scale: up to {:.1e}", self.largest()));
+        }
+        for (name, factor) in ["x", "y"].into_iter().zip(stretch).filter(|&(_, factor)| factor > 1.0) {
+            notes.push(format!("{name} is stretched {factor} times."));
+        }
+        let (centre, width) = (size[0] / 2.0, size[0].max(150.0) + 16.0);
+        canvas.bounds.min[1] = canvas.bounds.min[1].min(-7.5);
+        canvas.text_above(&self.subtitle, centre, width, SMALL, GREY);
+        canvas.text_above(&self.title, centre, width, NORMAL, INK);
+        notes.iter().for_each(|note| canvas.text_below(note, centre, width, SMALL, GREY));
+        Ok(Drawing { canvas, legend, width: size[0] })
+    }
+
+    fn filled(&self) -> impl Iterator<Item = &Polygon> {
+        self.polygons
+            .iter()
+            .filter(|polygon| !polygon.values.is_empty() && polygon.corners.iter().all(is_point))
+    }
+
+    fn largest(&self) -> f64 {
+        let values = self.polygons.iter().flat_map(|polygon| &polygon.values);
+        values.map(|value| value.abs()).filter(|&size| is_drawable(size)).fold(0.0, f64::max)
+    }
+
+    fn bare_edges(&self) -> Vec<Segment> {
+        let bare = self.polygons.iter().filter(|polygon| polygon.values.is_empty());
+        let edges =
+            bare.flat_map(|polygon| polygon.corners.iter().zip(polygon.corners.iter().cycle().skip(1)));
+        edges.map(|(&a, &b)| [a, b]).collect()
+    }
+
+    fn colours(&self, size: Point, range: f64, pixel: impl Fn(Point) -> Point) -> Raster {
+        // About 300 dots an inch; fewer for tiny cells, whose image may be noise that does not compress.
+        let tiny_cells = self.polygons.len() as f64 > size[0] * size[1] / 2.0;
+        let resolution = if tiny_cells { 2.0 } else { 3.0 };
+        let mut raster = Raster::new(size.map(|side| (side * resolution) as usize), tiny_cells);
+        let (mut corners, mut values) = (Vec::new(), Vec::new());
+        for polygon in self.filled() {
+            corners.clear();
+            corners.extend(polygon.corners.iter().map(|&corner| pixel(corner).map(|x| x * resolution)));
+            values.clear();
+            values.extend(polygon.values.iter().map(|value| value / range));
+            raster.shade(&corners, &values);
+        }
+        raster
+    }
+}
+
+/// A pen that gets finer as the lines get denser, or none where they would hide everything.
+fn mesh_pen(edges: &[Segment], size: Point, coloured: bool) -> Option<Pen> {
+    const MAX_EDGES: usize = 60_000;
+    // The side of the squares that so much line would make.
+    let spacing = 2.0 * size[0] * size[1] / edges.iter().map(|&[a, b]| distance(a, b)).sum::<f64>().abs();
+    let (least, pen) = if coloured {
+        (4.5, Pen { opacity: 0.35, ..Pen::solid(INK, (spacing / 30.0).clamp(0.25, 0.5)) })
+    } else {
+        (1.2, Pen::solid(RGBColor(70, 70, 70), (spacing / 16.0).clamp(0.15, 0.6)))
+    };
+    (spacing >= least && edges.len() <= MAX_EDGES).then_some(pen)
+}
+
+/// Draws a boundary part. Once the colours repeat, a marker on the part tells it from its twin.
+fn highlight(canvas: &mut Canvas, index: usize, label: &str, segments: Vec<Segment>) -> Entry {
+    let pen = Pen::solid(colour(index), 2.8);
+    let repeats = (0..index).any(|earlier| colour(earlier) == pen.colour);
+    let marker = repeats.then(|| Marker::hollow(index));
+    let middle = segments.get(segments.len() / 2).map(|&[min, max]| Rect { min, max }.centre());
+    canvas.strokes(segments, pen);
+    if let (Some(marker), Some(middle)) = (marker, middle) {
+        marker.draw(canvas, middle);
+    }
+    Entry { label: label.into(), pen: Some(pen), marker }
+}
+
+/// Draws marked vertices; very many become small dots.
+fn dots(canvas: &mut Canvas, shape: usize, colour_index: usize, label: &str, points: &[Point]) -> Entry {
+    let fill = colour(colour_index);
+    let mut marker = Marker { shape, radius: 3.8, edge: WHITE, fill: Some(fill) };
+    if points.len() <= 300 {
+        points.iter().for_each(|&point| marker.draw(canvas, point));
+    } else {
+        marker.shape = 0;
+        canvas.strokes(spread(points, 3.0).into_iter().map(|point| [point; 2]), Pen::solid(fill, 2.6));
+    }
+    Entry { label: label.into(), pen: None, marker: Some(marker) }
+}
+
+/// Draws the colour bar to the right of a domain, or below a flat one.
+fn colour_bar(canvas: &mut Canvas, size: Point, range: f64) -> Result<()> {
+    const THICKNESS: f64 = 10.0;
+    let horizontal = size[1] < 70.0;
+    let (length, side) = if horizontal { (size[0].min(260.0), Side::Bottom) } else { (size[1], Side::Right) };
+    let (extent, origin) = if horizontal {
+        ([length, THICKNESS], [(size[0] - length) / 2.0, canvas.bounds.max[1] + 8.0])
+    } else {
+        ([THICKNESS, length], [size[0] + 12.0, 0.0])
+    };
+    let mut bar = Canvas::default();
+    let frame = Rect { min: [0.0; 2], max: extent };
+    bar.image(frame, &Raster::colour_bar(horizontal).png()?);
+    bar.line(&frame.outline(), Pen::solid(INK, 0.6));
+    Scale::linear(side, [-range, range], length).draw(&mut bar, THICKNESS, true);
+    canvas.place(&bar, origin);
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! The colours of a field as a PNG image. It has no seams, and its size does not grow with the mesh.
+
+use super::geometry::{Point, Rect, is_drawable, step};
+use crate::error::Result;
+use crate::report::picture::conversion_failed;
+
+/// The palette holds transparency, then the colours from −1 to 1, then a grey for values that are not finite.
+const LEVELS: u8 = 253;
+const UNDEFINED: u8 = LEVELS + 1;
+
+pub(super) struct Raster {
+    size: [usize; 2],
+    /// Whether each pixel is sampled at a random point, not at its centre. Cells as small as
+    /// pixels need this: regular samples of a checkerboard show broad bands that are not there.
+    jittered: bool,
+    pixels: Vec<u8>,
+}
+
+impl Raster {
+    pub(super) fn new(size: [usize; 2], jittered: bool) -> Self {
+        Self { size, jittered, pixels: vec![0; size[0] * size[1]] }
+    }
+
+    /// All colours, from left to right or from the bottom up.
+    pub(super) fn colour_bar(horizontal: bool) -> Self {
+        let (count, levels) = (usize::from(LEVELS), 1..=LEVELS);
+        let (size, pixels) =
+            if horizontal { ([count, 1], levels.collect()) } else { ([1, count], levels.rev().collect()) };
+        Self { size, jittered: false, pixels }
+    }
+
+    /// Shades a convex polygon, given in pixels, between the values at its corners. The colours span −1 to 1.
+    pub(super) fn shade(&mut self, corners: &[Point], values: &[f64]) {
+        if let (Ok(corners), Ok(values)) = (corners.try_into(), values.try_into())
+            && self.shade_convex::<4>(corners, values)
+        {
+            return;
+        }
+        for k in 2..corners.len().min(values.len()) {
+            self.shade_convex([0, k - 1, k].map(|i| corners[i]), [0, k - 1, k].map(|i| values[i]));
+        }
+    }
+
+    /// Interpolates with Wachspress coordinates, which are linear on a triangle and along every edge, and
+    /// bilinear on a parallelogram. Returns false, with nothing drawn, unless the polygon is strictly convex.
+    fn shade_convex<const N: usize>(&mut self, corners: [Point; N], values: [f64; N]) -> bool {
+        let edges: [Point; N] = std::array::from_fn(|k| step(corners[(k + 1) % N], -1.0, corners[k]));
+        let turns: [f64; N] = std::array::from_fn(|k| cross(edges[(k + N - 1) % N], edges[k]));
+        let sign = turns[0].signum();
+        let (true, Some(extent)) = (turns.iter().all(|turn| turn * sign > 0.0), Rect::of(corners)) else {
+            return false;
+        };
+        // Twice the area between edge k and a point, positive inside.
+        let area = |k: usize, point: Point| sign * cross(edges[k], step(point, -1.0, corners[k]));
+        for row in extent.min[1] as usize..self.size[1].min(extent.max[1] as usize + 1) {
+            // Each edge bounds the row's columns on one side, so a slanted sliver costs only its own pixels.
+            let (mut left, mut right) = (extent.min[0], extent.max[0]);
+            for (k, edge) in edges.iter().enumerate() {
+                let at_zero = area(k, [0.0, row as f64]).max(area(k, [0.0, row as f64 + 1.0]));
+                match -sign * edge[1] {
+                    growth if growth > 1e-6 => left = left.max(-at_zero / growth),
+                    growth if growth < -1e-6 => right = right.min(-at_zero / growth),
+                    _ => {}
+                }
+            }
+            for column in left as usize..self.size[0].min(right as usize + 1) {
+                let index = row * self.size[0] + column;
+                let sample = step([column as f64, row as f64], 1.0, self.offset(index));
+                let areas: [f64; N] = std::array::from_fn(|k| area(k, sample));
+                if areas.iter().all(|&area| area >= -1e-9) {
+                    let weights: [f64; N] = std::array::from_fn(|k| {
+                        turns[k] * (1..N - 1).map(|j| areas[(k + j) % N]).product::<f64>()
+                    });
+                    let sum: f64 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
+                    self.pixels[index] = level(sum / weights.iter().sum::<f64>());
+                }
+            }
+        }
+        true
+    }
+
+    /// Where a pixel is sampled.
+    fn offset(&self, pixel: usize) -> Point {
+        if !self.jittered {
+            return [0.5; 2];
+        }
+        let mut random = fastrand::Rng::with_seed((pixel as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        [random.f64(), random.f64()]
+    }
+
+    pub(super) fn png(&self) -> Result<Vec<u8>> {
+        // The map's darkest ends are left out: red and blue are hard to tell apart there.
+        let colour =
+            |k: u8| colorous::RED_BLUE.eval_continuous(0.96 - 0.92 * f64::from(k) / f64::from(LEVELS - 1));
+        let colours = (0..LEVELS).map(|k| colour(k).into_array());
+        let palette: Vec<u8> = [[255; 3]].into_iter().chain(colours).chain([[128; 3]]).flatten().collect();
+        let mut png = Vec::new();
+        let mut encoder = png::Encoder::new(&mut png, self.size[0] as u32, self.size[1] as u32);
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette);
+        encoder.set_trns(vec![0]);
+        encoder.set_compression(png::Compression::Default);
+        encoder.set_filter(png::FilterType::Up);
+        let mut writer = encoder.write_header().map_err(conversion_failed)?;
+        writer.write_image_data(&self.pixels).and_then(|()| writer.finish()).map_err(conversion_failed)?;
+        Ok(png)
+    }
+}
+
+fn cross(a: Point, b: Point) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+fn level(value: f64) -> u8 {
+    if !is_drawable(value) {
+        return UNDEFINED;
+    }
+    1 + ((value.clamp(-1.0, 1.0) + 1.0) / 2.0 * f64::from(LEVELS - 1)).round() as u8
+}
