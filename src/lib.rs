@@ -2,6 +2,7 @@
 
 mod error;
 mod files;
+mod formula;
 mod io;
 mod linalg;
 mod mesh;

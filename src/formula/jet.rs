@@ -1,0 +1,52 @@
+//! The chain rule to second order.
+
+use super::operations::{Binary, Unary, times};
+use std::array::from_fn;
+
+/// A function's value, gradient and Hessian at a point.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Jet {
+    pub value: f64,
+    pub gradient: [f64; 3],
+    pub hessian: [[f64; 3]; 3],
+}
+
+impl Jet {
+    pub(super) fn through(&self, function: &Unary) -> Self {
+        let value = (function.value)(self.value);
+        let [slope, curvature] = (function.derivatives)(self.value, value);
+        let mut result = Self { value, ..Self::default() };
+        result.add_linear(slope, self);
+        result.add_quadratic(curvature / 2.0, self, self);
+        result
+    }
+
+    pub(super) fn combined(&self, operation: Binary, other: &Self) -> Self {
+        let value = operation.value(self.value, other.value);
+        let ([a, b], [aa, ab, bb]) = operation.derivatives(self.value, other.value, value);
+        let mut result = Self { value, ..Self::default() };
+        result.add_linear(a, self);
+        result.add_linear(b, other);
+        result.add_quadratic(aa / 2.0, self, self);
+        result.add_quadratic(ab, self, other);
+        result.add_quadratic(bb / 2.0, other, other);
+        result
+    }
+
+    /// Adds the derivatives of factor · u.
+    #[inline(always)]
+    fn add_linear(&mut self, factor: f64, u: &Self) {
+        self.gradient = from_fn(|i| self.gradient[i] + times(factor, u.gradient[i]));
+        self.hessian = from_fn(|i| from_fn(|j| self.hessian[i][j] + times(factor, u.hessian[i][j])));
+    }
+
+    /// Adds factor · (∇u ∇vᵀ + ∇v ∇uᵀ) to the Hessian.
+    #[inline(always)]
+    fn add_quadratic(&mut self, factor: f64, u: &Self, v: &Self) {
+        if factor != 0.0 {
+            let outer = |i: usize, j: usize| times(u.gradient[i], v.gradient[j]);
+            self.hessian =
+                from_fn(|i| from_fn(|j| self.hessian[i][j] + times(factor, outer(i, j) + outer(j, i))));
+        }
+    }
+}
