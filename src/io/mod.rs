@@ -1,1 +1,22 @@
 //! Mesh and matrix formats, a file each.
+
+mod abaqus;
+mod dolfin;
+mod freefem;
+mod gmsh;
+mod input;
+mod matrix;
+mod medit;
+mod meshes;
+mod mfem;
+mod scalar;
+mod scanner;
+#[cfg(test)]
+mod tests;
+mod triangle;
+mod vtk;
+mod xml;
+
+pub(crate) use matrix::{read_matrix, write_matrix};
+pub(crate) use meshes::{LoadedMesh, mesh_files, read_mesh, write_mesh};
+pub(crate) use vtk::{FieldGrid, PointField, write_fields};

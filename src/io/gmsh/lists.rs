@@ -1,0 +1,46 @@
+//! Nodes and elements in versions 1 and 2: plain lists.
+
+use super::{Reader, Version, types};
+use crate::Result;
+use crate::error::refuse;
+use crate::io::scalar::Scalar;
+
+impl Reader<'_, '_> {
+    pub(super) fn node_list(&mut self, parametric: bool) -> Result<()> {
+        let count = self.scan.text_count()?;
+        self.scan.begin_data();
+        for _ in 0..count {
+            self.raw.add_node(self.scan.int()?, self.scan.point(Scalar::Double, 3)?);
+            if parametric {
+                let (dimension, _entity) = (self.scan.int()?, self.scan.int()?);
+                self.scan.skip(Scalar::Double, if let 1 | 2 = dimension { dimension as usize } else { 0 })?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn element_list(&mut self) -> Result<()> {
+        let mut remaining = self.scan.text_count()?;
+        self.scan.begin_data();
+        let (mut labels, mut nodes) = (Vec::new(), Vec::new());
+        while remaining > 0 {
+            // Text repeats the type on each line, after the tag; binary gives it once for a run.
+            let text_tag = if self.scan.binary.is_none() { Some(self.scan.int()?) } else { None };
+            let (kind, node_count) = types::element(self.scan.int()?)?;
+            let run = if text_tag.is_some() { 1 } else { self.scan.count(Scalar::INT)? };
+            let label_count = if self.version == Version::One { 3 } else { self.scan.count(Scalar::INT)? };
+            if run > remaining {
+                refuse!("a run of {run} elements is longer than the {remaining} that remain");
+            }
+            remaining -= run;
+            for _ in 0..run {
+                let tag = text_tag.map_or_else(|| self.scan.int(), Ok)?;
+                self.scan.integers(Scalar::INT, label_count, &mut labels)?;
+                self.scan.integers(Scalar::INT, node_count, &mut nodes)?;
+                let group = labels.first().map(|group| group.saturating_abs()).filter(|&group| group != 0);
+                self.add_element(kind, tag, &nodes, group.as_slice(), labels.get(1).copied().unwrap_or(0))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! Gmsh's MSH format: versions 1, 2, 4.0 and 4.1 are read, in ASCII and binary; 2.2 is written.
+
+mod blocks;
+mod lists;
+mod types;
+mod write;
+
+use super::input::{quoted, text};
+use super::scalar::{Scalar, parse_finite, parse_integer};
+use super::scanner::Scanner;
+use crate::Result;
+use crate::error::refuse;
+use crate::mesh::{CellKind, RawMesh, RawPart};
+use std::collections::{BTreeMap, HashMap};
+pub(super) use write::write;
+
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+enum Version {
+    One,
+    Two,
+    Four,
+    FourOne,
+}
+
+struct Reader<'a, 'b> {
+    scan: &'b mut Scanner<'a>,
+    raw: &'b mut RawMesh,
+    version: Version,
+    /// The type of counts in version 4.
+    size: Scalar,
+    /// The physical groups of each entity, by dimension and tag.
+    groups: HashMap<(usize, i64), Vec<i64>>,
+    /// Whether an element of each dimension is in a physical group.
+    grouped: [bool; 4],
+    /// The entities stand in for physical groups where there are none.
+    entities: BTreeMap<(usize, i64), RawPart>,
+}
+
+pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
+    Scanner::new(bytes, None).run(|scan| {
+        let mut reader = Reader {
+            scan,
+            raw,
+            version: Version::One,
+            size: Scalar::Unsigned(8),
+            groups: HashMap::new(),
+            grouped: [false; 4],
+            entities: BTreeMap::new(),
+        };
+        while let Some(word) = reader.scan.next_word() {
+            match word {
+                [b'$', name @ ..] => reader.section(&text(name))?,
+                // Gmsh passes over any text between sections.
+                _ => drop(reader.scan.line()),
+            }
+        }
+        for ((dimension, _), part) in reader.entities {
+            if dimension + 1 == reader.raw.dimension() && !reader.grouped[dimension] {
+                reader.raw.add_part(part);
+            }
+        }
+        Ok(())
+    })
+}
+
+impl Reader<'_, '_> {
+    fn section(&mut self, name: &str) -> Result<()> {
+        let in_blocks = self.version >= Version::Four;
+        match name {
+            "MeshFormat" => self.format()?,
+            "PhysicalNames" => self.names()?,
+            "Nodes" | "Elements" if self.version == Version::One => {
+                refuse!("`$MeshFormat` must come before `${name}`")
+            }
+            "Entities" | "PartitionedEntities" if in_blocks => self.entity_groups(name != "Entities")?,
+            "Nodes" if in_blocks => self.node_blocks()?,
+            "Elements" if in_blocks => self.element_blocks()?,
+            "Nodes" | "NOD" | "ParametricNodes" => self.node_list(name == "ParametricNodes")?,
+            "Elements" | "ELM" => self.element_list()?,
+            _ => return self.skip_section(name),
+        }
+        self.scan.expect(&format!("$End{name}"))
+    }
+
+    fn skip_section(&mut self, name: &str) -> Result<()> {
+        let is_empty = |word: &[u8]| word == b"0" || word.starts_with(&[0; 8]) || word.starts_with(b"$");
+        if name == "Periodic" && !self.scan.peek().is_some_and(is_empty) {
+            self.raw.note(super::meshes::PERIODIC);
+        }
+        if !self.scan.skip_past(format!("$End{name}").as_bytes()) {
+            refuse!("the section {} has no end. Is the file cut short?", quoted(name.as_bytes()));
+        }
+        Ok(())
+    }
+
+    fn format(&mut self) -> Result<()> {
+        let mut words = Vec::new();
+        self.scan.record(3, &mut words)?;
+        self.version = match parse_finite(words[0])? {
+            1.4..3.0 => Version::Two,
+            4.0 => Version::Four,
+            4.1 => Version::FourOne,
+            _ => refuse!(
+                "version {} of Gmsh's format is not read. Save with `-format msh41`.",
+                quoted(words[0])
+            ),
+        };
+        if parse_integer(words[1])? != 0 {
+            match (parse_integer(words[2])?, self.version) {
+                (8, _) => {}
+                (4, Version::FourOne) => self.size = Scalar::Unsigned(4),
+                (size, _) => refuse!("binary data of size {size} are not read. Save the mesh as ASCII."),
+            }
+            self.scan.line();
+            self.scan.binary = Some(self.scan.byte_order()?);
+        }
+        Ok(())
+    }
+
+    /// Always text. Before version 2.1 a name has no dimension.
+    fn names(&mut self) -> Result<()> {
+        for _ in 0..self.scan.text_count()? {
+            let first = parse_integer(self.scan.word()?)?;
+            let has_dimension = !self.scan.at_line_end() && self.scan.at_number();
+            let number = if has_dimension { parse_integer(self.scan.word()?)? } else { first };
+            let line = text(self.scan.line());
+            let name = line
+                .strip_prefix('"')
+                .and_then(|name| name.rsplit_once('"'))
+                .map_or(&*line, |(name, _)| name);
+            for dimension in (0..3).filter(|&dimension| !has_dimension || dimension as i64 == first) {
+                self.raw.part(dimension, number).name = Some(name.trim().to_owned());
+            }
+        }
+        Ok(())
+    }
+
+    fn add_element(
+        &mut self,
+        kind: CellKind,
+        tag: i64,
+        nodes: &[i64],
+        groups: &[i64],
+        entity: i64,
+    ) -> Result<()> {
+        let dimension = kind.dimension();
+        self.raw.add_cell(kind, tag, nodes, groups)?;
+        self.grouped[dimension] |= !groups.is_empty();
+        if !self.grouped[dimension] && entity > 0 && dimension < 3 && kind.corner_count() > 0 {
+            let part = self.entities.entry((dimension, entity)).or_insert_with(|| RawPart::numbered(entity));
+            part.incidental = true;
+            part.add_facet(&nodes[..kind.corner_count()]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Tells a mesh file's format from its content, and hands it to the reader or writer.
+
+use super::input::{load, quoted};
+use super::scanner::Scanner;
+use super::{abaqus, dolfin, freefem, gmsh, medit, mfem, triangle, vtk, xml};
+use crate::Result;
+use crate::error::refuse;
+use crate::mesh::geometry::CellMap;
+use crate::mesh::{Mesh, Point, RawMesh, Shape};
+use std::path::{Path, PathBuf};
+
+const KNOWN: &str =
+    "Gmsh, FreeFEM, Medit, MFEM, Triangle and TetGen (.node with .ele), VTK, VTU, Abaqus and DOLFIN XML";
+
+pub(super) const PERIODIC: &str =
+    "the periodic section is ignored: periodic sides count as ordinary boundary";
+
+pub(crate) struct LoadedMesh {
+    pub mesh: Mesh,
+    pub format: &'static str,
+    /// Warnings for the user. They do not name the file.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Format {
+    Gmsh,
+    FreeFem,
+    Medit,
+    Mfem,
+    Triangle,
+    Vtk,
+    Vtu,
+    Abaqus,
+    Dolfin,
+}
+
+impl Format {
+    fn of(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let first = Scanner::new(bytes, Some(b'#')).peek().unwrap_or_default();
+        let starts = |text: &[u8], prefix: &str| {
+            text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
+        };
+        Ok(match first {
+            _ if starts(bytes.trim_ascii_start(), "# vtk") => Self::Vtk,
+            _ if medit::recognizes(bytes) => Self::Medit,
+            [b'$', ..] => Self::Gmsh,
+            [b'*', ..] => Self::Abaqus,
+            b"MFEM" => Self::Mfem,
+            [b'<', ..] => match xml::root(bytes)?.as_slice() {
+                b"VTKFile" => Self::Vtu,
+                b"dolfin" => Self::Dolfin,
+                other => refuse!("XML with the root {} is not read. The formats are {KNOWN}.", quoted(other)),
+            },
+            _ if triangle::is_named_so(path) => Self::Triangle,
+            _ if freefem::recognizes(bytes) => Self::FreeFem,
+            _ if abaqus::recognizes(bytes) => Self::Abaqus,
+            _ if starts(first, "%%MatrixMarket") => {
+                refuse!("this is a matrix, not a mesh. Use `infsup matrices`.")
+            }
+            _ if path.extension().is_some_and(|extension| extension == "geo") => {
+                refuse!("this is a Gmsh geometry, not a mesh. Mesh it first, with `gmsh -2` or `gmsh -3`.")
+            }
+            _ => refuse!(
+                "a file that starts with {} is in no known mesh format. The formats are {KNOWN}.",
+                quoted(first)
+            ),
+        })
+    }
+
+    /// Fills `raw`, adds to `files` those that it opens besides, and returns the format's name.
+    fn read(
+        self,
+        path: &Path,
+        bytes: &[u8],
+        raw: &mut RawMesh,
+        files: &mut Vec<PathBuf>,
+    ) -> Result<&'static str> {
+        match self {
+            Self::Gmsh => gmsh::read(bytes, raw).map(|()| "Gmsh"),
+            Self::FreeFem => freefem::read(bytes, raw).map(|()| "FreeFEM"),
+            Self::Medit => medit::read(bytes, raw).map(|()| "Medit"),
+            Self::Mfem => mfem::read(bytes, raw).map(|()| "MFEM"),
+            Self::Triangle => triangle::read(path, raw, files),
+            Self::Vtk => vtk::read_legacy(bytes, raw).map(|()| "VTK"),
+            Self::Vtu => vtk::read_xml(bytes, raw).map(|()| "VTU"),
+            Self::Abaqus => abaqus::read(path, bytes, raw, files).map(|()| "Abaqus"),
+            Self::Dolfin => dolfin::read(bytes, raw).map(|()| "DOLFIN XML"),
+        }
+    }
+}
+
+/// Reads and checks a mesh in any known format. `merge` joins vertices that coincide.
+pub(crate) fn read_mesh(path: &Path, merge: bool) -> Result<LoadedMesh> {
+    let attempt = || -> Result<LoadedMesh> {
+        let mut raw = RawMesh::default();
+        let bytes = load(path)?;
+        let format = Format::of(path, &bytes)?.read(path, &bytes, &mut raw, &mut Vec::new())?;
+        drop(bytes);
+        let (mesh, notes) = raw.build(merge)?;
+        Ok(LoadedMesh { mesh, format, notes })
+    };
+    attempt().map_err(|error| error.within(path.display()))
+}
+
+/// Every file that [`read_mesh`] opens, `path` first.
+pub(crate) fn mesh_files(path: &Path) -> Vec<PathBuf> {
+    let mut files = vec![path.to_owned()];
+    if let Ok(bytes) = load(path)
+        && let Ok(format @ (Format::Triangle | Format::Abaqus)) = Format::of(path, &bytes)
+    {
+        // After an error the list holds the files up to it, which are those that `read_mesh` opens.
+        format.read(path, &bytes, &mut RawMesh::default(), &mut files).ok();
+    }
+    files
+}
+
+/// Writes Gmsh for `.msh` and VTU for `.vtu`.
+pub(crate) fn write_mesh(path: &Path, mesh: &Mesh) -> Result<()> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("msh") => gmsh::write(path, mesh),
+        Some("vtu") => vtk::write_mesh(path, mesh),
+        _ => refuse!("cannot write a mesh to {}: end the name in .msh (Gmsh) or .vtu (VTK)", path.display()),
+    }
+}
+
+/// The vertices of a cell, in an order that makes det J positive.
+pub(super) fn oriented<'a>(
+    shape: Shape,
+    vertices: &'a [u32],
+    points: &[Point],
+) -> impl Iterator<Item = u32> + use<'a> {
+    let map = CellMap::new(shape, vertices.iter().map(|&vertex| points[vertex as usize]));
+    let order: &[usize] = match shape {
+        _ if map.jacobian(shape.centre()).determinant >= 0.0 => &[0, 1, 2, 3, 4, 5, 6, 7],
+        Shape::Interval => &[1, 0],
+        Shape::Triangle | Shape::Tetrahedron => &[0, 2, 1, 3],
+        Shape::Quadrilateral | Shape::Hexahedron => &[0, 3, 2, 1, 4, 7, 6, 5],
+    };
+    order[..vertices.len()].iter().map(move |&corner| vertices[corner])
+}
+
+/// A positive 32-bit number for each boundary part: its own where that will do.
+pub(super) fn part_numbers(mesh: &Mesh) -> Vec<i32> {
+    let mut taken = std::collections::HashSet::new();
+    let own = |number: Option<i64>| i32::try_from(number?).ok().filter(|&number| number > 0);
+    let kept: Vec<Option<i32>> =
+        mesh.parts().iter().map(|part| own(part.number).filter(|&number| taken.insert(number))).collect();
+    // A part named `2` must not be mistaken for the one that gets this number.
+    taken.extend(mesh.parts().iter().filter_map(|part| part.name.parse::<i32>().ok()));
+    let mut unused = (1..).filter(|number| !taken.contains(number));
+    kept.into_iter().filter_map(|number| number.or_else(|| unused.next())).collect()
+}
+
+/// The vertices of each facet of each boundary part, with the part's place in [`Mesh::parts`].
+pub(super) fn part_facets(mesh: &Mesh) -> impl Iterator<Item = (usize, Vec<u32>)> {
+    mesh.parts().iter().enumerate().flat_map(move |(place, part)| {
+        part.facets
+            .iter()
+            .map(move |&facet| (place, mesh.facet_vertices(mesh.facets().sides(facet).0).collect()))
+    })
+}

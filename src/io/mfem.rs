@@ -1,0 +1,135 @@
+//! MFEM's own mesh format, versions 1.0 to 1.3.
+
+use super::input::{quoted, text};
+use super::scalar::{Scalar, finite};
+use super::scanner::Scanner;
+use crate::Result;
+use crate::error::refuse;
+use crate::mesh::{CellKind, RawMesh, RawPart};
+use std::array::from_fn;
+use std::collections::BTreeSet;
+
+/// By MFEM's number of the geometry, with the number of vertices.
+const GEOMETRIES: [(CellKind, usize); 8] = [
+    (CellKind::Point, 1),
+    (CellKind::INTERVAL, 2),
+    (CellKind::TRIANGLE, 3),
+    (CellKind::QUADRILATERAL, 4),
+    (CellKind::TETRAHEDRON, 4),
+    (CellKind::HEXAHEDRON, 8),
+    (CellKind::PRISM, 6),
+    (CellKind::PYRAMID, 5),
+];
+
+pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
+    Scanner::new(bytes, Some(b'#')).run(|scan| {
+        let banner = scan.next_line().unwrap_or_default();
+        if !Scanner::new(&banner[4.min(banner.len())..], None).accept("mesh") {
+            refuse!(
+                "{} is not read: only conforming meshes that list their cells (`MFEM mesh v1.x`) are. \
+                 Save this one with Mesh::PrintVTK.",
+                quoted(banner)
+            );
+        }
+        let mut attributes = BTreeSet::new();
+        while let Some(word) = scan.next_word() {
+            match word {
+                b"elements" => cells(scan, raw, &mut BTreeSet::new())?,
+                b"boundary" => cells(scan, raw, &mut attributes)?,
+                b"bdr_attribute_sets" => named_sets(scan, raw, &attributes)?,
+                b"vertices" => vertices(scan, raw)?,
+                b"mfem_serial_mesh_end" if scan.accept("communication_groups") => {
+                    raw.note("this is one part of a parallel mesh: its cuts count as boundary");
+                    break;
+                }
+                _ => drop(scan.line()),
+            }
+        }
+        Ok(())
+    })
+}
+
+fn cells(scan: &mut Scanner, raw: &mut RawMesh, attributes: &mut BTreeSet<i64>) -> Result<()> {
+    let mut vertices = Vec::new();
+    for tag in 0..scan.text_count()? as i64 {
+        let (attribute, geometry) = (scan.int()?, scan.int()?);
+        let Some(&(kind, count)) = GEOMETRIES.get(geometry as usize) else {
+            refuse!("cell {tag} has the geometry {geometry}; MFEM's are 0 to 7");
+        };
+        scan.integers(Scalar::INT, count, &mut vertices)?;
+        raw.add_cell(kind, tag, &vertices, &[attribute])?;
+        attributes.insert(attribute);
+    }
+    scan.end_list()
+}
+
+/// Lines of the form `"name" count attribute…`.
+fn named_sets(scan: &mut Scanner, raw: &mut RawMesh, attributes: &BTreeSet<i64>) -> Result<()> {
+    const MAX_SETS: usize = 1000;
+    let count = scan.text_count()?;
+    if count > MAX_SETS {
+        refuse!("there are more attribute sets than the limit of {MAX_SETS}");
+    }
+    for _ in 0..count {
+        let line = scan.next_line().unwrap_or_default();
+        let [_, name, list] = line.splitn(3, |&byte| byte == b'"').collect::<Vec<_>>()[..] else {
+            refuse!("expected a name in quotation marks, found {}", quoted(line));
+        };
+        let mut list = Scanner::new(list, Some(b'#'));
+        let members: BTreeSet<i64> = (0..list.text_count()?).map(|_| list.int()).collect::<Result<_>>()?;
+        let mut set = RawPart::named(text(name));
+        for &attribute in members.intersection(attributes) {
+            set.add_facets_of(raw.part(raw.dimension().saturating_sub(1), attribute));
+        }
+        raw.add_part(set);
+    }
+    Ok(())
+}
+
+fn vertices(scan: &mut Scanner, raw: &mut RawMesh) -> Result<()> {
+    let count = scan.text_count()?;
+    if scan.accept("nodes") {
+        return nodes(scan, raw, count);
+    }
+    let dimension = scan.dimension()?;
+    for tag in 0..count as i64 {
+        raw.add_node(tag, scan.point(Scalar::Double, dimension)?);
+    }
+    scan.end_list()
+}
+
+/// The coordinates as a finite element function. In a continuous space the vertices' values come first.
+fn nodes(scan: &mut Scanner, raw: &mut RawMesh, vertices: usize) -> Result<()> {
+    scan.expect("FiniteElementSpace")?;
+    scan.expect("FiniteElementCollection:")?;
+    let collection = scan.word()?;
+    if !collection.starts_with(b"H1")
+        && !matches!(collection, b"Linear" | b"Quadratic" | b"QuadraticPos" | b"Cubic")
+    {
+        refuse!(
+            "the nodes lie in the space {}, as those of a periodic mesh do; only continuous spaces are read. \
+             Save the mesh without periodicity, after SetCurvature(1).",
+            quoted(collection)
+        );
+    }
+    scan.expect("VDim:")?;
+    let dimension = scan.dimension()?;
+    scan.expect("Ordering:")?;
+    let by_component = scan.int()? == 0;
+    let mut values = Vec::new();
+    while scan.peek().is_some_and(|word| !word.starts_with(b"mfem_")) {
+        values.push(finite(scan.number(Scalar::Double)?)?);
+    }
+    let count = values.len() / dimension;
+    if count < vertices || values.len() % dimension != 0 {
+        refuse!("{} values do not give {dimension} coordinates to {vertices} or more nodes", values.len());
+    }
+    if count > vertices {
+        raw.set_higher_order();
+    }
+    for vertex in 0..vertices {
+        let place = |k| if by_component { k * count + vertex } else { vertex * dimension + k };
+        raw.add_node(vertex as i64, from_fn(|k| if k < dimension { values[place(k)] } else { 0.0 }));
+    }
+    Ok(())
+}

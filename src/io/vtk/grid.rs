@@ -1,0 +1,133 @@
+//! The arrays that both VTK formats hold, and VTK's cell types.
+
+use crate::Result;
+use crate::error::refuse;
+use crate::io::scalar::whole;
+use crate::mesh::{CellKind, RawMesh};
+
+pub(super) const POLY_VERTEX: u8 = 2;
+pub(super) const POLY_LINE: u8 = 4;
+pub(super) const TRIANGLE_STRIP: u8 = 6;
+pub(super) const POLYGON: u8 = 7;
+const PIXEL: u8 = 8;
+const VOXEL: u8 = 11;
+
+/// For each kind its type numbers; the linear type comes first.
+const TYPES: [(CellKind, &[u8]); 10] = [
+    (CellKind::TRIANGLE, &[5, 22, 34, 69, 76]),
+    (CellKind::TETRAHEDRON, &[10, 24, 71, 78]),
+    (CellKind::QUADRILATERAL, &[9, 23, 28, 30, 70, 77]),
+    (CellKind::HEXAHEDRON, &[12, 25, 29, 33, 72, 79]),
+    (CellKind::INTERVAL, &[3, 21, 35, 68, 75]),
+    (CellKind::Point, &[1]),
+    (CellKind::POLYGON, &[36]),
+    (CellKind::PRISM, &[13, 15, 16, 26, 31, 32, 73, 80]),
+    (CellKind::PYRAMID, &[14, 27, 37, 74, 81]),
+    (CellKind::POLYHEDRON, &[41, 42]),
+];
+
+/// The cell array that holds the numbers of the boundary parts in the files of meshio, and in ours.
+pub(super) const PHYSICAL: &str = "gmsh:physical";
+
+pub(super) fn linear_type(kind: CellKind) -> u8 {
+    TYPES.iter().find(|known| known.0 == kind).map_or(0, |known| known.1[0])
+}
+
+/// How likely a cell array with one component is to hold boundary markers: the lower, the likelier.
+pub(super) fn marker_rank(name: &str, is_integer: bool) -> Option<usize> {
+    const HINTS: [&str; 13] = [
+        "physical",
+        "boundary",
+        "marker",
+        "facet",
+        "tag",
+        "entityid",
+        ":ref",
+        "label",
+        "attribute",
+        "material",
+        "mat_id",
+        "region",
+        "faceid",
+    ];
+    const OTHER: [&str; 7] = ["vtk", "global", "elementid", "partition", "rank", "proc", "level"];
+    let name = name.to_lowercase();
+    let hinted = HINTS.iter().position(|hint| name.contains(hint));
+    let plausible = is_integer && !OTHER.iter().any(|hint| name.contains(hint));
+    hinted.or(plausible.then_some(HINTS.len()))
+}
+
+#[derive(Default)]
+pub(super) struct Cells {
+    pub connectivity: Vec<f64>,
+    /// Where each cell ends in `connectivity`.
+    pub ends: Vec<f64>,
+    pub types: Vec<f64>,
+    /// Empty, or one for each cell.
+    pub markers: Vec<f64>,
+}
+
+impl Cells {
+    /// Adds the cells under the tags from `first` on; `node` gives the tag of each point.
+    pub fn add_to(&self, raw: &mut RawMesh, first: usize, node: impl Fn(i64) -> Option<i64>) -> Result<()> {
+        if self.types.len() != self.ends.len() {
+            refuse!("there are {} cells, but {} cell types", self.ends.len(), self.types.len());
+        }
+        let (mut start, mut nodes) = (0, Vec::new());
+        for (place, (&end, &number)) in self.ends.iter().zip(&self.types).enumerate() {
+            let (tag, end) = ((first + place) as i64, whole(end)? as usize);
+            let Some(points) = self.connectivity.get(start..end) else {
+                refuse!("the offsets of cell {tag} lie outside the connectivity or run backwards");
+            };
+            start = end;
+            nodes.clear();
+            for &point in points {
+                let Some(node) = node(whole(point)?) else {
+                    refuse!("cell {tag} uses point {point}, which is missing from the list of points");
+                };
+                nodes.push(node);
+            }
+            // Writers mark the rest with 0 or −1.
+            let marker =
+                self.markers.get(place).and_then(|&marker| whole(marker).ok()).filter(|&marker| marker > 0);
+            let Ok(number) = u8::try_from(whole(number)?) else {
+                refuse!("cell {tag} has the unknown type {number}")
+            };
+            add_cell(raw, number, tag, &mut nodes, marker.as_slice())?;
+        }
+        Ok(())
+    }
+}
+
+fn add_cell(raw: &mut RawMesh, number: u8, tag: i64, nodes: &mut [i64], parts: &[i64]) -> Result<()> {
+    let mut chain = |corners| {
+        nodes
+            .windows(corners)
+            .try_for_each(|link| raw.add_cell(CellKind::of_facet(corners), tag, link, parts))
+    };
+    let kind = match (number, nodes.len()) {
+        (0, _) => return Ok(()),
+        (POLY_VERTEX, _) => return chain(1),
+        (POLY_LINE, _) => return chain(2),
+        (TRIANGLE_STRIP, _) => return chain(3),
+        (POLYGON, corners @ 3..) => CellKind::of_facet(corners),
+        (PIXEL, 4) | (VOXEL, 8) => {
+            nodes.chunks_mut(4).for_each(|face| face.swap(2, 3));
+            if number == PIXEL { CellKind::QUADRILATERAL } else { CellKind::HEXAHEDRON }
+        }
+        (_, count) => match TYPES.iter().find(|known| known.1.contains(&number)) {
+            Some(&(kind, numbers)) if numbers[0] != number || [0, count].contains(&kind.corner_count()) => {
+                kind
+            }
+            _ => refuse!("cell {tag} has the type {number} with {count} points, which is no cell of VTK's"),
+        },
+    };
+    raw.add_cell(kind, tag, nodes, parts)
+}
+
+/// meshio keeps the name of a physical group as field data: an array of its number and dimension.
+pub(super) fn name_part(raw: &mut RawMesh, name: &str, values: &[f64]) {
+    if let &[number, dimension @ 0.0..=2.0] = values {
+        raw.part(dimension as usize, number as i64).name = Some(name.to_owned());
+    }
+}

@@ -1,0 +1,12 @@
+//! VTK's unstructured grids: legacy `.vtk` and XML `.vtu`.
+
+mod array;
+mod grid;
+mod legacy;
+mod vtu;
+mod write;
+
+pub(super) use legacy::read as read_legacy;
+pub(super) use vtu::read as read_xml;
+pub(super) use write::write_mesh;
+pub(crate) use write::{FieldGrid, PointField, write_fields};

@@ -1,0 +1,144 @@
+//! VTK's XML format for unstructured grids.
+
+use super::array::{DataArray, Decoder};
+use super::grid::{self, Cells, marker_rank};
+use crate::Result;
+use crate::error::refuse;
+use crate::io::input::quoted;
+use crate::io::scalar::whole;
+use crate::io::xml::{Element, Xml};
+use crate::mesh::{MAX_CELLS, MAX_NODES, Point, RawMesh};
+use std::collections::HashMap;
+
+/// The arrays of a `<Piece>`, not yet decoded: appended data come last in the file.
+#[derive(Default)]
+struct Piece<'a> {
+    point_count: usize,
+    cell_count: usize,
+    points: Option<DataArray<'a>>,
+    cells: Vec<DataArray<'a>>,
+    cell_data: Vec<DataArray<'a>>,
+}
+
+struct Outline<'a> {
+    decoder: Decoder<'a>,
+    pieces: Vec<Piece<'a>>,
+    field_data: Vec<DataArray<'a>>,
+}
+
+pub(in crate::io) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
+    let Outline { mut decoder, pieces, field_data } = Xml::run(bytes, |xml| outline(xml, bytes))?;
+    for array in field_data.iter().filter(|array| array.scalar.is_some_and(|scalar| scalar.is_integer())) {
+        grid::name_part(raw, &array.name, &decoder.all_values(array)?);
+    }
+    // Pieces cannot share points, so each repeats those on its cuts.
+    let mut earlier: HashMap<[u64; 3], i64> = HashMap::new();
+    let key = |point: &Point| point.map(|x| (x + 0.0).to_bits());
+    let (mut first_point, mut first_cell) = (0, 0);
+    for (place, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.cell_count > 0) {
+        let points = piece.points(&mut decoder)?;
+        let mut tags = Vec::with_capacity(points.len());
+        for (point, own) in points.iter().zip(first_point..) {
+            let shared = earlier.get(&key(point)).copied();
+            match shared {
+                Some(_) => raw.note("the file's pieces are joined where their points coincide"),
+                None => raw.add_node(own, *point),
+            }
+            tags.push(shared.unwrap_or(own));
+        }
+        if place + 1 < pieces.len() {
+            earlier.extend(points.iter().map(key).zip(tags.iter().copied()));
+        }
+        piece.cells(&mut decoder)?.add_to(raw, first_cell, |point| tags.get(point as usize).copied())?;
+        (first_point, first_cell) = (first_point + points.len() as i64, first_cell + piece.cell_count);
+    }
+    Ok(())
+}
+
+fn outline<'a>(xml: &mut Xml<'a>, bytes: &[u8]) -> Result<Outline<'a>> {
+    let Some(root) = xml.next_element()? else { refuse!("there is no <VTKFile>") };
+    let dataset = root.get("type")?;
+    if dataset != "UnstructuredGrid" {
+        refuse!(
+            "VTK files of the type {} are not read. Save the mesh as one .vtu file \
+             (in ParaView, after the filter Clean to Grid).",
+            quoted(dataset.as_bytes())
+        );
+    }
+    let mut outline =
+        Outline { decoder: Decoder::new(&root, bytes)?, pieces: Vec::new(), field_data: Vec::new() };
+    let mut parent = Vec::new();
+    while let Some(element) = xml.next_element()? {
+        match element.name() {
+            b"Piece" => outline.pieces.push(Piece::new(&element)?),
+            // Raw data are no XML, so reading stops here.
+            b"AppendedData" => return outline.decoder.append(&element, xml.rest()).map(|()| outline),
+            b"DataArray" | b"Array" => {
+                let array = DataArray::new(&element, xml.content()?)?;
+                match (parent.as_slice(), outline.pieces.last_mut()) {
+                    (b"FieldData", _) => outline.field_data.push(array),
+                    (b"Points", Some(piece)) => piece.points = Some(array),
+                    (b"Cells", Some(piece)) => piece.cells.push(array),
+                    (b"CellData", Some(piece)) => piece.cell_data.push(array),
+                    _ => {}
+                }
+            }
+            name => parent = name.to_vec(),
+        }
+    }
+    Ok(outline)
+}
+
+impl Piece<'_> {
+    fn new(element: &Element) -> Result<Self> {
+        let count = |name, limit| match element.count(name)? {
+            Some(count) if count <= limit => Ok(count),
+            Some(count) => refuse!("`{name}` is {count}, above the limit of {limit}"),
+            None => refuse!("<Piece> lacks the attribute `{name}`"),
+        };
+        let (point_count, cell_count) =
+            (count("NumberOfPoints", MAX_NODES)?, count("NumberOfCells", MAX_CELLS)?);
+        Ok(Self { point_count, cell_count, ..Self::default() })
+    }
+
+    fn points(&self, decoder: &mut Decoder) -> Result<Vec<Point>> {
+        let Some(array) = &self.points else { refuse!("a piece has no <Points>") };
+        let components @ 1..=3 = array.components.unwrap_or(3) else {
+            refuse!("points must have 1 to 3 components")
+        };
+        let values = decoder.values(array, components * self.point_count)?;
+        let point = |x: &[f64]| std::array::from_fn(|k| x.get(k).copied().unwrap_or(0.0));
+        Ok(values.chunks(components).map(point).collect())
+    }
+
+    fn cells(&self, decoder: &mut Decoder) -> Result<Cells> {
+        let mut array =
+            |name: &str| match self.cells.iter().find(|array| array.name.eq_ignore_ascii_case(name)) {
+                Some(array) => decoder.all_values(array),
+                None => refuse!("<Cells> lacks the array `{name}`"),
+            };
+        let (connectivity, mut ends, types) = (array("connectivity")?, array("offsets")?, array("types")?);
+        if ends.len() == self.cell_count + 1 && ends[0] == 0.0 {
+            ends.remove(0);
+        }
+        if ends.len() != self.cell_count {
+            refuse!("`NumberOfCells` is {}, but there are {} offsets", self.cell_count, ends.len());
+        }
+        Ok(Cells { connectivity, ends, types, markers: self.markers(decoder)? })
+    }
+
+    fn markers(&self, decoder: &mut Decoder) -> Result<Vec<f64>> {
+        let scalars = self.cell_data.iter().filter(|array| array.components.unwrap_or(1) == 1);
+        let mut ranked: Vec<_> = scalars
+            .filter_map(|array| Some((marker_rank(&array.name, array.scalar?.is_integer())?, array)))
+            .collect();
+        ranked.sort_by_key(|(rank, _)| *rank);
+        for (_, array) in ranked {
+            let markers = decoder.values(array, self.cell_count)?;
+            if markers.iter().all(|&marker| whole(marker).is_ok()) {
+                return Ok(markers);
+            }
+        }
+        Ok(Vec::new())
+    }
+}

@@ -1,0 +1,168 @@
+//! Writes meshes and fields as VTU, in base64 at full precision.
+
+use super::grid::{PHYSICAL, linear_type};
+use crate::error::fail;
+use crate::io::meshes::{oriented, part_facets, part_numbers};
+use crate::mesh::{CellKind, Mesh, Point, Shape};
+use crate::{Result, files};
+use base64::engine::general_purpose::STANDARD;
+use std::io::Write;
+use std::path::Path;
+
+/// Cells with values at their corners. A discontinuous field needs its own points in each cell.
+pub(crate) struct FieldGrid {
+    pub points: Vec<Point>,
+    pub cells: Vec<(Shape, Vec<u32>)>,
+    pub fields: Vec<PointField>,
+}
+
+pub(crate) struct PointField {
+    pub name: String,
+    /// 1 or 3.
+    pub components: usize,
+    /// Point by point.
+    pub values: Vec<f64>,
+}
+
+#[derive(Default)]
+struct Cells {
+    connectivity: Vec<u32>,
+    ends: Vec<i64>,
+    types: Vec<u8>,
+}
+
+impl Cells {
+    fn push(&mut self, kind: CellKind, vertices: impl IntoIterator<Item = u32>) {
+        self.connectivity.extend(vertices);
+        self.ends.push(self.connectivity.len() as i64);
+        self.types.push(linear_type(kind));
+    }
+
+    fn of<'a>(points: &[Point], cells: impl Iterator<Item = (Shape, &'a [u32])>) -> Self {
+        let mut all = Self::default();
+        cells
+            .for_each(|(shape, vertices)| all.push(CellKind::Cell(shape), oriented(shape, vertices, points)));
+        all
+    }
+}
+
+pub(crate) fn write_fields(path: &Path, grid: &FieldGrid) -> Result<()> {
+    if let Some(field) =
+        grid.fields.iter().find(|field| field.values.len() != field.components * grid.points.len())
+    {
+        fail!("the field `{}` does not have a value at each point", field.name);
+    }
+    let cells =
+        Cells::of(&grid.points, grid.cells.iter().map(|(shape, vertices)| (*shape, vertices.as_slice())));
+    write_grid(path, &grid.points, &cells, &[], |out| {
+        write!(out, "<PointData")?;
+        for (role, components) in [("Scalars", 1), ("Vectors", 3)] {
+            if let Some(field) = grid.fields.iter().find(|field| field.components == components) {
+                write!(out, " {role}=\"{}\"", escaped(&field.name))?;
+            }
+        }
+        writeln!(out, ">")?;
+        for field in &grid.fields {
+            let values = field.values.iter().map(|value| value.to_le_bytes());
+            array(out, "Float64", &field.name, &components(field.components), values)?;
+        }
+        writeln!(out, "</PointData>")
+    })
+}
+
+/// The facets of the boundary parts follow the cells, and carry their part's number.
+pub(in crate::io) fn write_mesh(path: &Path, mesh: &Mesh) -> Result<()> {
+    let mut cells =
+        Cells::of(mesh.points(), (0..mesh.cell_count()).map(|cell| (mesh.shape(cell), mesh.cell(cell))));
+    let (numbers, mut markers) = (part_numbers(mesh), vec![0; mesh.cell_count()]);
+    for (place, vertices) in part_facets(mesh) {
+        cells.push(CellKind::of_facet(vertices.len()), vertices);
+        markers.push(numbers[place]);
+    }
+    let dimension = mesh.dimension() as i32 - 1;
+    let names: Vec<_> =
+        mesh.parts().iter().zip(numbers).map(|(part, number)| (&*part.name, [number, dimension])).collect();
+    write_grid(path, mesh.points(), &cells, &names, |out| {
+        writeln!(out, "<CellData>")?;
+        array(out, "Int32", PHYSICAL, "", markers.iter().map(|marker| marker.to_le_bytes()))?;
+        writeln!(out, "</CellData>")
+    })
+}
+
+fn write_grid(
+    path: &Path,
+    points: &[Point],
+    cells: &Cells,
+    names: &[(&str, [i32; 2])],
+    data: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+) -> Result<()> {
+    files::write_with(path, |out| {
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(
+            out,
+            r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+        )?;
+        writeln!(out, "<UnstructuredGrid>")?;
+        if !names.is_empty() {
+            writeln!(out, "<FieldData>")?;
+            for (name, values) in names {
+                array(
+                    out,
+                    "Int32",
+                    name,
+                    r#" NumberOfTuples="2""#,
+                    values.iter().map(|value| value.to_le_bytes()),
+                )?;
+            }
+            writeln!(out, "</FieldData>")?;
+        }
+        writeln!(out, r#"<Piece NumberOfPoints="{}" NumberOfCells="{}">"#, points.len(), cells.types.len())?;
+        writeln!(out, "<Points>")?;
+        array(
+            out,
+            "Float64",
+            "Points",
+            &components(3),
+            points.as_flattened().iter().map(|x| x.to_le_bytes()),
+        )?;
+        writeln!(out, "</Points>\n<Cells>")?;
+        array(
+            out,
+            "Int64",
+            "connectivity",
+            "",
+            cells.connectivity.iter().map(|&v| i64::from(v).to_le_bytes()),
+        )?;
+        array(out, "Int64", "offsets", "", cells.ends.iter().map(|end| end.to_le_bytes()))?;
+        array(out, "UInt8", "types", "", cells.types.iter().map(|number| number.to_le_bytes()))?;
+        writeln!(out, "</Cells>")?;
+        data(out)?;
+        writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+    })
+}
+
+fn components(count: usize) -> String {
+    if count == 1 { String::new() } else { format!(r#" NumberOfComponents="{count}""#) }
+}
+
+fn escaped(name: &str) -> String {
+    let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    quick_xml::escape::escape(name.replace(forbidden, " ")).into_owned()
+}
+
+fn array<const SIZE: usize>(
+    out: &mut dyn Write,
+    number_type: &str,
+    name: &str,
+    attributes: &str,
+    values: impl ExactSizeIterator<Item = [u8; SIZE]>,
+) -> std::io::Result<()> {
+    writeln!(
+        out,
+        r#"<DataArray type="{number_type}" Name="{}"{attributes} format="binary">"#,
+        escaped(name)
+    )?;
+    let mut bytes = ((SIZE * values.len()) as u64).to_le_bytes().to_vec();
+    values.for_each(|value| bytes.extend_from_slice(&value));
+    writeln!(out, "{}\n</DataArray>", base64::display::Base64Display::new(&bytes, &STANDARD))
+}

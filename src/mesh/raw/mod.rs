@@ -1,0 +1,223 @@
+//! The one path from the nodes and cells of a file to a valid mesh.
+
+mod draft;
+mod flatten;
+mod nodes;
+mod parts;
+#[cfg(test)]
+mod tests;
+
+use super::{MAX_CELLS, Mesh, Point, Shape};
+use crate::Result;
+use crate::error::refuse;
+use draft::{Cell, Draft};
+use nodes::NodeIndex;
+pub(crate) use parts::RawPart;
+use std::collections::BTreeMap;
+
+/// The most nodes that a file may define.
+pub(crate) const MAX_NODES: usize = 200_000_000;
+
+/// What a file calls a cell or an element.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum CellKind {
+    Point,
+    Cell(Shape),
+    /// A shape without finite elements here: its dimension, and its name after "is".
+    Other(usize, &'static str),
+}
+
+impl CellKind {
+    pub const INTERVAL: Self = Self::Cell(Shape::Interval);
+    pub const TRIANGLE: Self = Self::Cell(Shape::Triangle);
+    pub const QUADRILATERAL: Self = Self::Cell(Shape::Quadrilateral);
+    pub const TETRAHEDRON: Self = Self::Cell(Shape::Tetrahedron);
+    pub const HEXAHEDRON: Self = Self::Cell(Shape::Hexahedron);
+    pub const POLYGON: Self = Self::Other(2, "a polygon");
+    pub const PRISM: Self = Self::Other(3, "a prism");
+    pub const PYRAMID: Self = Self::Other(3, "a pyramid");
+    pub const POLYHEDRON: Self = Self::Other(3, "a polyhedron");
+
+    /// The kind of dimension 2 or less that has so many corners.
+    pub fn of_facet(corners: usize) -> Self {
+        match corners {
+            0 | 1 => Self::Point,
+            2 => Self::INTERVAL,
+            3 => Self::TRIANGLE,
+            4 => Self::QUADRILATERAL,
+            _ => Self::POLYGON,
+        }
+    }
+
+    /// The simplex of a dimension up to 3.
+    pub fn simplex(dimension: usize) -> Self {
+        if dimension == 3 { Self::TETRAHEDRON } else { Self::of_facet(dimension + 1) }
+    }
+
+    pub fn dimension(self) -> usize {
+        match self {
+            Self::Point => 0,
+            Self::Cell(shape) => shape.dimension(),
+            Self::Other(dimension, _) => dimension,
+        }
+    }
+
+    /// How many of a cell's first nodes are used.
+    pub fn corner_count(self) -> usize {
+        match self {
+            Self::Point => 1,
+            Self::Cell(shape) => shape.corners().len(),
+            Self::Other(..) => 0,
+        }
+    }
+}
+
+/// Nodes, cells and boundary parts under the file's own numbers ("tags"), added in any order.
+#[derive(Debug, Default)]
+pub(crate) struct RawMesh {
+    points: Vec<Point>,
+    node_tags: Vec<i64>,
+    /// The cells of the highest dimension so far.
+    domain: Domain,
+    /// By dimension and number. Only those of one dimension below the domain's become boundary parts.
+    numbered_parts: BTreeMap<(usize, i64), RawPart>,
+    other_parts: Vec<RawPart>,
+    notes: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+struct Domain {
+    dimension: usize,
+    cells: Vec<(Shape, i64)>,
+    corner_tags: Vec<i64>,
+    higher_order: bool,
+    unsupported: Option<(i64, &'static str)>,
+}
+
+impl RawMesh {
+    pub fn add_node(&mut self, tag: i64, point: Point) {
+        self.node_tags.push(tag);
+        self.points.push(point);
+    }
+
+    /// Adds a cell of any dimension, corners first. Should it turn out to be a facet, it belongs to
+    /// the boundary parts with the given numbers.
+    pub fn add_cell(&mut self, kind: CellKind, tag: i64, nodes: &[i64], parts: &[i64]) -> Result<()> {
+        let Some(corners) = nodes.get(..kind.corner_count()) else {
+            refuse!("cell {tag} has {} nodes, but its type needs {}", nodes.len(), kind.corner_count());
+        };
+        let dimension = kind.dimension();
+        if dimension < 3 && !corners.is_empty() {
+            parts.iter().for_each(|&number| self.part(dimension, number).add_facet(corners));
+        }
+        if dimension > self.domain.dimension {
+            self.domain = Domain { dimension, ..Domain::default() };
+        }
+        let domain = &mut self.domain;
+        match kind {
+            _ if dimension < domain.dimension => {}
+            CellKind::Point => {}
+            CellKind::Other(_, name) => domain.unsupported = domain.unsupported.or(Some((tag, name))),
+            CellKind::Cell(shape) => {
+                if domain.cells.len() == MAX_CELLS {
+                    refuse!("there are more cells than the limit of {MAX_CELLS}");
+                }
+                domain.cells.push((shape, tag));
+                domain.corner_tags.extend_from_slice(corners);
+                domain.higher_order |= nodes.len() > corners.len();
+            }
+        }
+        Ok(())
+    }
+
+    /// The group of cells that has this dimension and number.
+    pub fn part(&mut self, dimension: usize, number: i64) -> &mut RawPart {
+        self.numbered_parts.entry((dimension, number)).or_insert_with(|| RawPart::numbered(number))
+    }
+
+    /// Adds a group that has no dimension of its own.
+    pub fn add_part(&mut self, part: RawPart) {
+        self.other_parts.push(part);
+    }
+
+    /// The highest dimension of a cell so far.
+    pub fn dimension(&self) -> usize {
+        self.domain.dimension
+    }
+
+    /// Records that the cells so far are curved, for formats that store the curvature apart from them.
+    pub fn set_higher_order(&mut self) {
+        self.domain.higher_order = true;
+    }
+
+    /// Adds a warning for the user, once.
+    pub fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// The valid mesh and the warnings about it. `merge` joins vertices that coincide.
+    ///
+    /// Cells and the nodes that they use keep their order.
+    pub fn build(self, merge: bool) -> Result<(Mesh, Vec<String>)> {
+        let Self { points, node_tags, domain, numbered_parts, other_parts, mut notes } = self;
+        domain.check_shapes()?;
+        if domain.higher_order {
+            notes.push("higher-order cells are read by their corners: curved sides become straight".into());
+        }
+        let index = NodeIndex::new(&node_tags, &points)?;
+        let facet_dimension = domain.dimension - 1;
+        let mut draft = Draft::new(points, node_tags, domain.resolve(&index)?)?;
+        let mut mesh = draft.finish(merge, &mut notes)?;
+        let numbered = numbered_parts.into_iter().filter(|(key, _)| key.0 == facet_dimension);
+        let parts = numbered.map(|(_, part)| part).chain(other_parts).collect();
+        parts::attach(&mut mesh, parts, |tag| draft.vertex(index.find(tag)?), &mut notes);
+        Ok((mesh, notes))
+    }
+}
+
+impl Domain {
+    fn check_shapes(&self) -> Result<()> {
+        if let Some((tag, name)) = self.unsupported {
+            let cure = if self.dimension == 3 {
+                "tetrahedra only or hexahedra only"
+            } else {
+                "triangles and quadrilaterals"
+            };
+            refuse!("cell {tag} is {name}, which no element fits. Mesh the domain with {cure}.");
+        }
+        let Some(&(first, first_tag)) = self.cells.first() else {
+            refuse!("there are no cells. Mesh the geometry before you save it.");
+        };
+        if self.dimension == 3
+            && let Some((other, tag)) = self.cells.iter().find(|(shape, _)| *shape != first)
+        {
+            refuse!(
+                "{} (cell {first_tag}) are mixed with {} (cell {tag}), whose faces cannot match. \
+                 Mesh the domain with one of the two.",
+                first.plural(),
+                other.plural()
+            );
+        }
+        Ok(())
+    }
+
+    /// The cells with the places of their nodes for the tags.
+    fn resolve(self, index: &NodeIndex) -> Result<Vec<Cell>> {
+        let mut corner_tags = self.corner_tags.iter();
+        let mut cells = Vec::with_capacity(self.cells.len());
+        for (shape, tag) in self.cells {
+            let mut cell = Cell::new(shape, tag);
+            for (corner, &node) in cell.corners_mut().iter_mut().zip(&mut corner_tags) {
+                let Some(place) = index.find(node) else {
+                    refuse!("cell {tag} uses node {node}, which is missing from the list of nodes");
+                };
+                *corner = place;
+            }
+            cells.push(cell);
+        }
+        Ok(cells)
+    }
+}

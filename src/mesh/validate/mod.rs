@@ -1,0 +1,85 @@
+//! Refuses the meshes that would give a wrong β, and names the cell at fault.
+//!
+//! Cells that are sound one by one, and lie on opposite sides of the facets they share, can still go
+//! wrong only at a facet without a neighbour. So the searches by position look at those facets alone.
+
+mod cells;
+mod contact;
+mod labels;
+mod overlap;
+mod rounding;
+mod tree;
+
+use super::topology::Side;
+use super::{Mesh, Point};
+use crate::Result;
+use cells::Form;
+pub(super) use labels::{Frame, Labels};
+pub(super) use rounding::Rounding;
+use tree::{Bounds, Tree};
+
+/// The largest coordinate; its inverse is the smallest cell. Powers of lengths must not overflow.
+pub(super) const MAX_LENGTH: f64 = 1e50;
+/// The most cells around one vertex. The work of numbering facets grows with its square.
+const MAX_VALENCE: usize = 10_000;
+
+/// What is known of a mesh that has passed the checks which do not depend on merging vertices.
+pub(super) struct Survey<'a> {
+    mesh: &'a Mesh,
+    labels: Labels<'a>,
+    rounding: Rounding,
+    forms: Vec<Form>,
+    /// The facets without a neighbour, and a search tree over them.
+    boundary: Vec<Side>,
+    tree: Tree,
+    twins: Vec<[u32; 2]>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(labels: Labels<'a>, rounding: Rounding) -> Result<Self> {
+        let mesh = labels.mesh;
+        cells::check_valence(&labels)?;
+        let forms = cells::forms(&labels, rounding)?;
+        cells::check_neighbours(&labels, &forms)?;
+        let boundary: Vec<Side> = mesh.boundary().map(|(_, side)| side).collect();
+        let tree = Tree::new(boundary.iter().map(|&side| Bounds::around(corners(mesh, side))).collect());
+        let mut survey = Self { mesh, labels, rounding, forms, boundary, tree, twins: Vec::new() };
+        survey.twins = survey.check_vertices()?;
+        Ok(survey)
+    }
+
+    /// Pairs of distinct vertices at one point; each such vertex comes first in one pair.
+    pub fn twins(&self) -> &[[u32; 2]] {
+        &self.twins
+    }
+
+    /// Runs the remaining checks, and returns the warnings.
+    pub fn conclude(self) -> Result<Vec<String>> {
+        let mut is_twin = vec![false; self.mesh.points().len()];
+        self.twins.iter().flatten().for_each(|&vertex| is_twin[vertex as usize] = true);
+        let at_slit = |cell: usize| self.mesh.cell(cell).iter().any(|&vertex| is_twin[vertex as usize]);
+        self.check_overlap(&at_slit)?;
+        if self.mesh.dimension() == 3 {
+            self.check_faces(&at_slit)?;
+        }
+        let mut notes = Vec::new();
+        if let Some(&[vertex, twin]) = self.twins.first() {
+            notes.push(format!(
+                "{} vertices coincide with others, such as {} with node {}. The cells are not joined there, \
+                 as along a slit. If they should be, pass --merge.",
+                self.twins.len(),
+                self.labels.node(vertex),
+                self.labels.node_tags[twin as usize]
+            ));
+        }
+        let (_, pieces) = self.mesh.pieces().numbered();
+        if pieces > 1 {
+            notes.push(format!("the mesh falls into {pieces} pieces that share no facet"));
+        }
+        Ok(notes)
+    }
+}
+
+fn corners(mesh: &Mesh, side: Side) -> impl Iterator<Item = Point> + Clone + '_ {
+    mesh.facet_vertices(side).map(|vertex| mesh.points()[vertex as usize])
+}
