@@ -1,11 +1,13 @@
 //! A finished picture. PNG and PDF are made from its SVG, with the built-in font alone.
 
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
 use crate::error::{Error, Result, fail};
 
-/// PNG pixels to one SVG pixel, of which an inch has 96.
+/// As SVG defines its pixel.
+const PIXELS_PER_INCH: f32 = 96.0;
+/// PNG pixels to one SVG pixel.
 const PNG_SCALE: f32 = 3.0;
 /// Larger sheets get a lower resolution.
 const MAX_PNG_PIXELS: f32 = 12e6;
@@ -31,12 +33,22 @@ impl Picture {
         let Some(mut pixmap) = Pixmap::new((width * scale) as u32, (height * scale) as u32) else {
             fail!("a picture of {width} × {height} pixels cannot be written as PNG");
         };
+        pixmap.fill(Color::WHITE);
         resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
-        pixmap.encode_png().map_err(conversion_failed)
+        let colours: Vec<u8> = pixmap.pixels().iter().flat_map(|p| [p.red(), p.green(), p.blue()]).collect();
+        let per_metre = (scale * PIXELS_PER_INCH / 0.0254).round() as u32;
+        encode_png([pixmap.width(), pixmap.height()], &colours, |encoder| {
+            encoder.set_color(png::ColorType::Rgb);
+            encoder.set_pixel_dims(Some(png::PixelDimensions {
+                xppu: per_metre,
+                yppu: per_metre,
+                unit: png::Unit::Meter,
+            }));
+        })
     }
 
     pub(crate) fn pdf(&self) -> Result<Vec<u8>> {
-        let page = svg2pdf::PageOptions { dpi: 96.0 };
+        let page = svg2pdf::PageOptions { dpi: PIXELS_PER_INCH };
         let pdf = svg2pdf::to_pdf(&self.tree()?, Default::default(), page).map_err(conversion_failed)?;
         Ok(sort_resources(&pdf))
     }
@@ -51,7 +63,23 @@ impl Picture {
     }
 }
 
-pub(super) fn conversion_failed(cause: impl std::fmt::Display) -> Error {
+/// A well compressed PNG file of pixels in the format that `describe` sets.
+pub(super) fn encode_png(
+    [width, height]: [u32; 2],
+    pixels: &[u8],
+    describe: impl FnOnce(&mut png::Encoder<&mut Vec<u8>>),
+) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_compression(png::Compression::Default);
+    encoder.set_filter(png::FilterType::Up);
+    describe(&mut encoder);
+    let mut writer = encoder.write_header().map_err(conversion_failed)?;
+    writer.write_image_data(pixels).and_then(|()| writer.finish()).map_err(conversion_failed)?;
+    Ok(file)
+}
+
+fn conversion_failed(cause: impl std::fmt::Display) -> Error {
     Error::Computation(format!("cannot convert a picture: {cause}"))
 }
 

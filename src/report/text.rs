@@ -18,15 +18,15 @@ pub(super) fn escaped(text: &str) -> String {
 }
 
 /// The characters that Unicode has as superscripts, and their plain forms.
-pub(super) const SUPERSCRIPTS: (&str, &str) = ("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ᐟⁿⁱʳᵏᵈᵀ", "0123456789-+()/nirkdT");
+pub(super) const SUPERSCRIPTS: (&str, &str) = ("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ⁿⁱʳᵏᵈᵀ", "0123456789-+()nirkdT");
 
 /// What stands in `to` at the place where `c` stands in `from`.
 pub(super) fn translate(c: char, from: &str, to: &str) -> Option<char> {
     from.chars().zip(to.chars()).find_map(|(source, target)| (source == c).then_some(target))
 }
 
-/// An exponent such as `-12` or `2/3` in superscript characters.
+/// A whole exponent in superscript characters.
 pub(super) fn superscript(exponent: impl ToString) -> String {
     let (raised, level) = SUPERSCRIPTS;
-    exponent.to_string().chars().map(|c| translate(c, level, raised).unwrap_or('˙')).collect()
+    exponent.to_string().chars().filter_map(|c| translate(c, level, raised)).collect()
 }

@@ -53,21 +53,11 @@ impl Annotations {
         let mut unplaced = Vec::new();
         for (index, &(label, point)) in marks.iter().enumerate() {
             let reach = [text_width(label, SMALL) / 2.0 + 11.0, 18.0];
-            let sides = [
-                [0, -2],
-                [0, 2],
-                [2, 0],
-                [-2, 0],
-                [1, -2],
-                [-1, -2],
-                [1, 2],
-                [-1, 2],
-                [2, -2],
-                [-2, -2],
-                [2, 2],
-                [-2, 2],
-            ];
-            let centres = sides.map(|side| [0, 1].map(|k| point[k] + f64::from(side[k]) * reach[k] / 2.0));
+            // Around the ring, and then a little further up and down.
+            let sides = [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]].into_iter();
+            let corners =
+                [-1.0, 1.0, -1.6, 1.6].into_iter().flat_map(|y| [0.0, 0.5, -0.5, 1.0, -1.0].map(|x| [x, y]));
+            let centres = sides.chain(corners).map(|side| [0, 1].map(|k| point[k] + side[k] * reach[k]));
             if !self.label(canvas, label, centres) {
                 unplaced.push(Entry { label: label.clone(), pen: None, marker: Some(ring(index)) });
             }
@@ -168,13 +158,15 @@ fn along(a: Point, b: Point) -> impl Iterator<Item = Point> {
     (0..=steps).map(move |k| step(a, k as f64 / steps as f64, step(b, -1.0, a)))
 }
 
-/// `h²`, `h²ᐟ³`, or the slope in words where the exponent is no simple fraction.
+/// `h²`, or `slope 2/3` where the exponent is not whole.
 fn power(symbol: &str, exponent: f64) -> String {
     let is_whole = |value: f64| (value - value.round()).abs() < 1e-6;
-    let denominator = (1..=6).map(f64::from).find(|denominator| is_whole(exponent * denominator));
-    match denominator.filter(|_| (1..=8).contains(&symbol.chars().count())) {
-        Some(1.0) => format!("{symbol}{}", superscript(exponent.round() as i32)),
-        Some(below) => format!("{symbol}{}", superscript(format!("{}/{below}", (exponent * below).round()))),
-        None => format!("slope {}", (exponent * 100.0).round() / 100.0).replace('-', "−"),
-    }
+    let slope = match (1..=6).map(f64::from).find(|below| is_whole(exponent * below)) {
+        Some(1.0) if (1..=8).contains(&symbol.chars().count()) => {
+            return format!("{symbol}{}", superscript(exponent.round() as i32));
+        }
+        Some(below) if below > 1.0 => format!("{}/{below}", (exponent * below).round()),
+        _ => ((exponent * 100.0).round() / 100.0).to_string(),
+    };
+    format!("slope {slope}").replace('-', "−")
 }

@@ -234,8 +234,10 @@ pub(super) fn wrap(text: &str, size: f64, width: f64) -> Vec<String> {
             lines.push(['…'].iter().chain(&rest[rest.len() - kept..]).collect());
             break;
         }
-        let space = rest.get(..=count).and_then(|line| line.iter().rposition(|&c| c == ' '));
-        let end = space.filter(|&space| space > count / 3).unwrap_or(count);
+        // Break at a space, and if possible not within brackets, as in a point's coordinates.
+        let spaces = || (count / 3 + 1..=count).rev().filter(|&k| count < rest.len() && rest[k] == ' ');
+        let is_outside = |&k: &usize| rest[..k].iter().rfind(|c| matches!(c, '(' | ')')) != Some(&'(');
+        let end = spaces().find(is_outside).or_else(|| spaces().next()).unwrap_or(count);
         lines.push(rest[..end].iter().collect());
         rest = &rest[end..];
         rest = &rest[rest.iter().take_while(|&&c| c == ' ').count()..];

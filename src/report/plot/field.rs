@@ -10,6 +10,7 @@ use super::raster::Raster;
 use super::scale::{AXIS_PEN, Scale, Side};
 use super::{Drawing, arrows};
 use crate::error::Result;
+use crate::report::{Cell, Digits};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Field {
@@ -118,10 +119,9 @@ impl Field {
         if let Some(range) = view.range {
             canvas.image(Rect { min: [0.0; 2], max: size }, &self.colours(size, range, pixel).png()?);
         }
-        let edges =
-            if self.mesh_lines.is_empty() { pixels(&self.bare_edges()) } else { pixels(&self.mesh_lines) };
-        match mesh_pen(&edges, size, view.range.is_some()) {
-            Some(pen) => canvas.strokes(edges, pen),
+        let edges = self.edges().map(|edges| pixels(&edges));
+        match edges.and_then(|edges| Some((mesh_pen(&edges, size, view.range.is_some())?, edges))) {
+            Some((pen, edges)) => canvas.strokes(edges, pen),
             None if view.range.is_none() => notes.push("The cells are too small to draw.".to_string()),
             None => {}
         }
@@ -153,12 +153,15 @@ impl Field {
             colour_bar(&mut canvas, size, range)?;
         }
         if view.range.is_some_and(|range| self.largest() > 1.01 * range) {
-            notes.push(format!("Off the scale: up to {:.1e}", self.largest()));
+            notes.push(format!(
+                "Off the scale: up to {}",
+                Cell::Number(self.largest(), Digits::General).typeset()
+            ));
         }
         for (name, factor) in ["x", "y"].into_iter().zip(stretch).filter(|&(_, factor)| factor > 1.0) {
             notes.push(format!("{name} is stretched {factor} times."));
         }
-        let (centre, width) = (size[0] / 2.0, size[0].max(150.0) + 16.0);
+        let (centre, width) = (size[0] / 2.0, size[0].max(150.0) + 46.0);
         canvas.bounds.min[1] = canvas.bounds.min[1].min(-7.5);
         canvas.text_above(&self.subtitle, centre, width, SMALL, GREY);
         canvas.text_above(&self.title, centre, width, NORMAL, INK);
@@ -177,16 +180,20 @@ impl Field {
         values.map(|value| value.abs()).filter(|&size| is_drawable(size)).fold(0.0, f64::max)
     }
 
-    fn bare_edges(&self) -> Vec<Segment> {
-        let bare = self.polygons.iter().filter(|polygon| polygon.values.is_empty());
-        let edges =
+    /// The cells' edges, unless they are too many to draw.
+    fn edges(&self) -> Option<Vec<Segment>> {
+        const MAX_EDGES: usize = 60_000;
+        let bare =
+            self.polygons.iter().filter(|polygon| self.mesh_lines.is_empty() && polygon.values.is_empty());
+        let sides =
             bare.flat_map(|polygon| polygon.corners.iter().zip(polygon.corners.iter().cycle().skip(1)));
-        edges.map(|(&a, &b)| [a, b]).collect()
+        let all = self.mesh_lines.iter().copied().chain(sides.map(|(&a, &b)| [a, b]));
+        Some(all.take(MAX_EDGES + 1).collect::<Vec<_>>()).filter(|edges| edges.len() <= MAX_EDGES)
     }
 
     fn colours(&self, size: Point, range: f64, pixel: impl Fn(Point) -> Point) -> Raster {
         // About 300 dots an inch; fewer for tiny cells, whose image may be noise that does not compress.
-        let tiny_cells = self.polygons.len() as f64 > size[0] * size[1] / 2.0;
+        let tiny_cells = self.polygons.len() as f64 > 2.0 * size[0] * size[1];
         let resolution = if tiny_cells { 2.0 } else { 3.0 };
         let mut raster = Raster::new(size.map(|side| (side * resolution) as usize), tiny_cells);
         let (mut corners, mut values) = (Vec::new(), Vec::new());
@@ -203,15 +210,14 @@ impl Field {
 
 /// A pen that gets finer as the lines get denser, or none where they would hide everything.
 fn mesh_pen(edges: &[Segment], size: Point, coloured: bool) -> Option<Pen> {
-    const MAX_EDGES: usize = 60_000;
-    // The side of the squares that so much line would make.
+    // The side of the squares that so much line would make. An empty sum is −0.
     let spacing = 2.0 * size[0] * size[1] / edges.iter().map(|&[a, b]| distance(a, b)).sum::<f64>().abs();
     let (least, pen) = if coloured {
         (4.5, Pen { opacity: 0.35, ..Pen::solid(INK, (spacing / 30.0).clamp(0.25, 0.5)) })
     } else {
         (1.2, Pen::solid(RGBColor(70, 70, 70), (spacing / 16.0).clamp(0.15, 0.6)))
     };
-    (spacing >= least && edges.len() <= MAX_EDGES).then_some(pen)
+    (spacing >= least).then_some(pen)
 }
 
 /// Draws a boundary part. Once the colours repeat, a marker on the part tells it from its twin.

@@ -81,11 +81,10 @@ pub(super) fn draw_below(canvas: &mut Canvas, entries: &[Entry], centre: f64, wi
     const INDENT: f64 = SAMPLE + 6.0;
     const GAP: f64 = 12.0;
     let labelled: Vec<_> = entries.iter().filter(|entry| !entry.label.trim().is_empty()).collect();
-    let shown: Vec<_> = labelled
-        .iter()
-        .take(MAX_ENTRIES)
-        .map(|entry| (entry, wrap(&entry.label, SMALL, width - INDENT)))
-        .collect();
+    // One long label must not force a long legend into a single column.
+    let room = if labelled.len() > 12 { (width - GAP) / 2.0 } else { width } - INDENT;
+    let shown: Vec<_> =
+        labelled.iter().take(MAX_ENTRIES).map(|entry| (entry, wrap(&entry.label, SMALL, room))).collect();
     if shown.is_empty() {
         return;
     }

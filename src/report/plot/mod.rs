@@ -117,11 +117,13 @@ impl<'a> Sheet<'a> {
         let column = index % self.columns;
         let below = neighbour(true, index + self.columns);
         let left = neighbour(column > 0, index.saturating_sub(1));
-        let right = neighbour(column + 1 < self.columns, index + 1);
+        let ends_row = column + 1 == self.columns;
+        let one_scale =
+            self.views.iter().all(|other| same_range(other.and_then(|other| other.range), view.range));
         let trim = Trim {
             x_labels: below.is_none_or(|other| other.domain != view.domain),
             y_labels: left.is_none_or(|other| other.domain != view.domain),
-            colour_bar: right.is_none_or(|other| !same_range(other.range, view.range)),
+            colour_bar: ends_row || !one_scale,
         };
         field.draw(view, room, trim)
     }

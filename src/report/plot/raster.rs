@@ -2,7 +2,7 @@
 
 use super::geometry::{Point, Rect, is_drawable, step};
 use crate::error::Result;
-use crate::report::picture::conversion_failed;
+use crate::report::picture::encode_png;
 
 /// The palette holds transparency, then the colours from −1 to 1, then a grey for values that are not finite.
 const LEVELS: u8 = 253;
@@ -67,7 +67,8 @@ impl Raster {
                 let index = row * self.size[0] + column;
                 let sample = step([column as f64, row as f64], 1.0, self.offset(index));
                 let areas: [f64; N] = std::array::from_fn(|k| area(k, sample));
-                if areas.iter().all(|&area| area >= -1e-9) {
+                // Rounding must not leave a point on an edge to neither neighbour.
+                if areas.iter().zip(edges).all(|(&area, [x, y])| area >= -1e-9 * (x.abs() + y.abs())) {
                     let weights: [f64; N] = std::array::from_fn(|k| {
                         turns[k] * (1..N - 1).map(|j| areas[(k + j) % N]).product::<f64>()
                     });
@@ -91,19 +92,14 @@ impl Raster {
     pub(super) fn png(&self) -> Result<Vec<u8>> {
         // The map's darkest ends are left out: red and blue are hard to tell apart there.
         let colour =
-            |k: u8| colorous::RED_BLUE.eval_continuous(0.96 - 0.92 * f64::from(k) / f64::from(LEVELS - 1));
+            |k: u8| colorous::RED_BLUE.eval_continuous(0.89 - 0.78 * f64::from(k) / f64::from(LEVELS - 1));
         let colours = (0..LEVELS).map(|k| colour(k).into_array());
         let palette: Vec<u8> = [[255; 3]].into_iter().chain(colours).chain([[128; 3]]).flatten().collect();
-        let mut png = Vec::new();
-        let mut encoder = png::Encoder::new(&mut png, self.size[0] as u32, self.size[1] as u32);
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(palette);
-        encoder.set_trns(vec![0]);
-        encoder.set_compression(png::Compression::Default);
-        encoder.set_filter(png::FilterType::Up);
-        let mut writer = encoder.write_header().map_err(conversion_failed)?;
-        writer.write_image_data(&self.pixels).and_then(|()| writer.finish()).map_err(conversion_failed)?;
-        Ok(png)
+        encode_png(self.size.map(|side| side as u32), &self.pixels, |encoder| {
+            encoder.set_color(png::ColorType::Indexed);
+            encoder.set_palette(palette);
+            encoder.set_trns(vec![0]);
+        })
     }
 }
 

@@ -74,7 +74,7 @@ impl Cell {
     }
 
     /// For print: with a true minus sign, and 1.5×10⁻⁷ for 1.5e-7.
-    pub(super) fn typeset(&self) -> String {
+    pub(in crate::report) fn typeset(&self) -> String {
         let text = self.rounded();
         match self {
             Self::Empty => "–".into(),

@@ -48,8 +48,12 @@ impl Table {
     }
 
     fn tabular(&self, rows: &[Vec<Cell>]) -> Vec<String> {
-        let alignment: String =
-            (0..self.columns.len()).map(|column| if self.is_numeric(column) { 'r' } else { 'l' }).collect();
+        let align = |column: usize| match (self.is_numeric(column), self.is_long(column)) {
+            (_, true) => "p{19em}",
+            (true, false) => "r",
+            (false, false) => "l",
+        };
+        let alignment: String = (0..self.columns.len()).map(align).collect();
         let line = |entries: Vec<String>| entries.join(" & ") + r" \\";
         let mut lines = vec![
             format!(r"\begin{{tabular}}{{{alignment}}}"),
@@ -68,8 +72,8 @@ fn type_size(characters: usize) -> String {
     let (size, gap) = match characters {
         0..=80 => ("normalsize", 6),
         81..=100 => ("small", 4),
-        101..=118 => ("footnotesize", 3),
-        119..=135 => ("scriptsize", 2),
+        101..=122 => ("footnotesize", 3),
+        123..=145 => ("scriptsize", 2),
         _ => ("tiny", 2),
     };
     format!(r"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}")

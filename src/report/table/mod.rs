@@ -11,6 +11,9 @@ use unicode_width::UnicodeWidthStr;
 use super::text::{escaped, plain};
 pub(crate) use cell::{Cell, Digits};
 
+/// In characters.
+const LONG_TEXT: usize = 40;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Table {
     pub(crate) title: String,
@@ -62,9 +65,12 @@ impl Table {
     }
 
     pub(super) fn html(&self) -> String {
-        let classes: Vec<_> = (0..self.columns.len())
-            .map(|c| if self.is_numeric(c) { " class=\"number\"" } else { "" })
-            .collect();
+        let class = |column: usize| match (self.is_numeric(column), self.is_long(column)) {
+            (_, true) => " class=\"long\"",
+            (true, false) => " class=\"number\"",
+            (false, false) => "",
+        };
+        let classes: Vec<_> = (0..self.columns.len()).map(class).collect();
         let row = |tag: &str, entries: Vec<String>| {
             let element = |(text, class): (&String, _)| format!("<{tag}{class}>{}</{tag}>", escaped(text));
             format!("<tr>{}</tr>\n", entries.iter().zip(&classes).map(element).collect::<String>())
@@ -108,10 +114,16 @@ impl Table {
         self.column(column).any(Cell::is_numeric)
     }
 
+    /// Whether a column holds text so long that HTML and LaTeX break it into lines.
+    fn is_long(&self, column: usize) -> bool {
+        self.column(column).any(|cell| cell.typeset().width() > LONG_TEXT)
+    }
+
     /// The width in characters when typeset, from which print chooses a type size.
     fn width(&self) -> usize {
         let width = |(index, column): (usize, &Column)| {
-            self.column(index).map(|cell| cell.typeset().width()).fold(column.label.width(), usize::max) + 2
+            let entries = self.column(index).map(|cell| cell.typeset().width().min(LONG_TEXT));
+            entries.fold(column.label.width(), usize::max) + 2
         };
         self.columns.iter().enumerate().map(width).sum()
     }
