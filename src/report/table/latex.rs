@@ -72,8 +72,8 @@ fn type_size(characters: usize) -> String {
     let (size, gap) = match characters {
         0..=80 => ("normalsize", 6),
         81..=100 => ("small", 4),
-        101..=122 => ("footnotesize", 3),
-        123..=145 => ("scriptsize", 2),
+        101..=112 => ("footnotesize", 3),
+        113..=129 => ("scriptsize", 2),
         _ => ("tiny", 2),
     };
     format!(r"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}")
