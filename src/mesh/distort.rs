@@ -95,7 +95,7 @@ impl Mesh {
         CellMap::new(self.shape(cell), self.cell(cell).iter().map(|&vertex| position(vertex as usize)))
     }
 
-    fn shortest_edges(&self) -> Vec<f64> {
+    pub(super) fn shortest_edges(&self) -> Vec<f64> {
         let mut shortest = vec![f64::INFINITY; self.points().len()];
         for cell in 0..self.cell_count() {
             let map = self.map(cell);

@@ -4,6 +4,8 @@ mod cells;
 mod distort;
 mod generate;
 pub(crate) mod geometry;
+#[cfg(test)]
+mod modifier_tests;
 mod names;
 mod quality;
 mod raw;

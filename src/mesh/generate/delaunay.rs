@@ -3,18 +3,19 @@
 //! A triangle's circumcircle holds no vertex. While its radius exceeds r, a vertex fits inside it at a
 //! distance of r from all others. At the end no edge is shorter than r and no circumradius longer, so every
 //! angle lies between 30° and 120° and every edge between r and 2r. The boundary is never subdivided: no
-//! vertex comes near enough to one of its edges to displace it.
+//! vertex comes near enough to one of its edges to displace it. Toward a small hole r shrinks gradually, which
+//! costs a few degrees.
 
 use super::Domain;
 use crate::error::{Result, fail};
 use crate::mesh::geometry::{add, axis, cross, norm, scale, sub};
 use crate::mesh::{Mesh, Point, Shape};
 use fastrand::Rng;
-use spade::handles::{FaceHandle, FixedVertexHandle, InnerTag};
+use spade::handles::{FaceHandle, FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{DelaunayTriangulation, InsertionError, Point2, PositionInTriangulation, Triangulation};
 use std::ops::Range;
 
-/// r, as a fraction of the boundary's spacing. It makes the mean edge about as long as that spacing.
+/// r, as a fraction of the domain's spacing. It makes the mean edge about as long as that spacing.
 const CLEARANCE: f64 = 0.7;
 /// How often the surroundings of vertices with only four edges are meshed anew.
 const REPAIR_ROUNDS: usize = 12;
@@ -23,7 +24,7 @@ type Face<'a> = FaceHandle<'a, InnerTag, Point2<f64>, (), (), ()>;
 
 /// Triangles with about `density` edges to a unit of length.
 pub(super) fn triangles(domain: Domain, density: f64, seed: u64) -> Result<Mesh> {
-    match Mesher::run(&domain.outline(density), CLEARANCE / density, seed) {
+    match Mesher::run(domain, density, seed) {
         Ok(mesher) => Ok(mesher.mesh()),
         Err(error) => fail!("the triangulation of `{domain}` failed ({error}): try another --seed"),
     }
@@ -34,21 +35,23 @@ struct Mesher {
     triangulation: DelaunayTriangulation<Point2<f64>>,
     /// The vertices of each boundary curve.
     curves: Vec<Range<usize>>,
-    clearance: f64,
+    domain: Domain,
+    density: f64,
     random: Rng,
 }
 
 type Inserted<T = ()> = std::result::Result<T, InsertionError>;
 
 impl Mesher {
-    fn run(outline: &[Vec<Point>], clearance: f64, seed: u64) -> Inserted<Self> {
+    fn run(domain: Domain, density: f64, seed: u64) -> Inserted<Self> {
+        let outline = &domain.outline(density);
         let (mut vertices, mut curves) = (Vec::new(), Vec::new());
         for curve in outline {
             curves.push(vertices.len()..vertices.len() + curve.len());
             vertices.extend(curve.iter().map(|x| Point2::new(x[0], x[1])));
         }
         let triangulation = DelaunayTriangulation::bulk_load_stable(vertices)?;
-        let mut mesher = Self { triangulation, curves, clearance, random: Rng::with_seed(seed) };
+        let mut mesher = Self { triangulation, curves, domain, density, random: Rng::with_seed(seed) };
         for curve in outline {
             mesher.line(curve)?;
         }
@@ -85,30 +88,35 @@ impl Mesher {
         Ok(())
     }
 
-    /// Inserts vertices until no triangle is too large or too thin. None comes nearer to another than the
-    /// shortest edge so far, so the loop ends.
+    /// Inserts vertices until no triangle is too large. Each keeps its distance from the others, so the loop ends.
     fn refine(&mut self) -> Inserted {
-        loop {
-            let before = self.triangulation.num_vertices();
-            for face in self.triangulation.fixed_inner_faces() {
-                let face = self.triangulation.face(face);
-                let (centre, radius_squared) = face.circumcircle();
-                // Edges shorter than the clearance occur around a small hole.
-                let edges = face.adjacent_edges().map(|edge| edge.length_2());
-                let allowed = edges.into_iter().fold(self.clearance.powi(2), f64::min);
-                if radius_squared <= allowed || !self.is_inside(face) {
-                    continue;
-                }
-                let hint = face.vertices()[0].fix();
-                let play = (radius_squared.sqrt() - self.clearance).max(0.0) / 2.0;
-                let [x, y] = [centre.x, centre.y].map(|c| c + play * self.uniform(-1.0..1.0));
-                if !self.insert_inside(Point2::new(x, y), hint)? {
-                    self.insert_inside(centre, hint)?;
+        let mut pending = Vec::new();
+        for start in self.triangulation.fixed_inner_faces() {
+            // Depth first, which stays in the cache. An insertion changes only the faces around its vertex.
+            pending.push(start);
+            while let Some(face) = pending.pop() {
+                if let Some(vertex) = self.improve(face)? {
+                    let around = self.triangulation.vertex(vertex).out_edges();
+                    pending.extend(around.filter_map(|edge| edge.face().fix().as_inner()));
                 }
             }
-            if self.triangulation.num_vertices() == before {
-                return Ok(());
-            }
+        }
+        Ok(())
+    }
+
+    fn improve(&mut self, face: FixedFaceHandle<InnerTag>) -> Inserted<Option<FixedVertexHandle>> {
+        let face = self.triangulation.face(face);
+        let (centre, radius_squared) = face.circumcircle();
+        let excess =
+            radius_squared.sqrt() - CLEARANCE * self.domain.spacing(self.density, centre.x, centre.y);
+        if excess <= 0.0 || !self.is_inside(face) {
+            return Ok(None);
+        }
+        let hint = face.vertices()[0].fix();
+        let [x, y] = [centre.x, centre.y].map(|c| c + excess / 2.0 * self.uniform(-1.0..1.0));
+        match self.insert_inside(Point2::new(x, y), hint)? {
+            None => self.insert_inside(centre, hint),
+            vertex => Ok(vertex),
         }
     }
 
@@ -130,15 +138,18 @@ impl Mesher {
         !doomed.is_empty()
     }
 
-    fn insert_inside(&mut self, point: Point2<f64>, hint: FixedVertexHandle) -> Inserted<bool> {
+    fn insert_inside(
+        &mut self,
+        point: Point2<f64>,
+        hint: FixedVertexHandle,
+    ) -> Inserted<Option<FixedVertexHandle>> {
         let face = match self.triangulation.locate_with_hint(point, hint) {
             PositionInTriangulation::OnFace(face) => Some(self.triangulation.face(face)),
             PositionInTriangulation::OnEdge(edge) => self.triangulation.directed_edge(edge).face().as_inner(),
             _ => None,
         };
-        let Some(face) = face.filter(|&face| self.is_inside(face)) else { return Ok(false) };
-        self.triangulation.insert_with_hint(point, face.vertices()[0].fix())?;
-        Ok(true)
+        let Some(face) = face.filter(|&face| self.is_inside(face)) else { return Ok(None) };
+        self.triangulation.insert_with_hint(point, face.vertices()[0].fix()).map(Some)
     }
 
     /// A triangle in a hole or notch has all its vertices on one curve, and passes them against its direction.
@@ -155,7 +166,7 @@ impl Mesher {
     /// Vertices and cells are numbered in horizontal strips, so that neighbours lie close in memory.
     fn mesh(&self) -> Mesh {
         let mut vertices: Vec<_> = self.triangulation.vertices().map(|v| (v.position(), v.index())).collect();
-        let strip = |point: Point2<f64>| (point.y / (2.0 * self.clearance)).floor() as i64;
+        let strip = |point: Point2<f64>| (point.y * self.density).floor() as i64;
         vertices.sort_by(|(p, _), (q, _)| strip(*p).cmp(&strip(*q)).then(p.x.total_cmp(&q.x)));
         let mut numbers = vec![0; vertices.len()];
         vertices.iter().zip(0u32..).for_each(|(&(_, index), number)| numbers[index] = number);

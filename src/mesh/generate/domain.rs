@@ -10,6 +10,10 @@ use std::str::FromStr;
 
 const WIDTHS: RangeInclusive<f64> = 1e-6..=1e6;
 const INNER_RADII: RangeInclusive<f64> = 0.001..=0.999;
+/// The fewest sides of a polygon that stands for a circle.
+const LEAST_SIDES: usize = 8;
+/// How fast edges lengthen with the distance from a small hole.
+const GROWTH: f64 = 0.2;
 /// The names of a box's low and high side along each axis.
 const SIDES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["front", "back"]];
 
@@ -50,6 +54,17 @@ impl Domain {
             Self::LShape | Self::Cross => Some((0.5, 1.5f64.hypot(0.5))),
             Self::Disk => Some(((PI / circle_sides(1.0, n as f64) as f64).cos(), 1.0)),
             Self::Annulus(_) => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Square => "square",
+            Self::Rectangle(_) => "rectangle",
+            Self::LShape => "l-shape",
+            Self::Cross => "cross",
+            Self::Disk => "disk",
+            Self::Annulus(_) => "annulus",
         }
     }
 
@@ -106,6 +121,12 @@ impl Domain {
         }
     }
 
+    /// The length wanted for edges at a point: 1/density, but less around a hole too small for that.
+    pub(super) fn spacing(self, density: f64, x: f64, y: f64) -> f64 {
+        let Self::Annulus(radius) = self else { return 1.0 / density };
+        (TAU * radius / LEAST_SIDES as f64 + GROWTH * (x.hypot(y) - radius).max(0.0)).min(1.0 / density)
+    }
+
     /// The closed curves of the boundary, with the domain on their left and at least `density` evenly
     /// spaced vertices to a unit of length.
     pub(super) fn outline(self, density: f64) -> Vec<Vec<Point>> {
@@ -119,7 +140,8 @@ impl Domain {
             )],
             Self::Disk => vec![circle(1.0, density).collect()],
             Self::Annulus(radius) => {
-                vec![circle(1.0, density).collect(), circle(radius, density).rev().collect()]
+                let outer = circle(1.0, 1.0 / self.spacing(density, 1.0, 0.0));
+                vec![outer.collect(), circle(radius, density).rev().collect()]
             }
         }
     }
@@ -153,7 +175,7 @@ impl Domain {
 }
 
 fn circle_sides(radius: f64, density: f64) -> usize {
-    ((TAU * radius * density).ceil() as usize).max(8)
+    ((TAU * radius * density).ceil() as usize).max(LEAST_SIDES)
 }
 
 fn circle(radius: f64, density: f64) -> impl DoubleEndedIterator<Item = Point> {
@@ -195,19 +217,6 @@ impl FromStr for Domain {
                 refuse!("the domain `{example}` takes no number: drop the colon and what follows")
             }
             (_, None) => Ok(example),
-        }
-    }
-}
-
-impl Domain {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Square => "square",
-            Self::Rectangle(_) => "rectangle",
-            Self::LShape => "l-shape",
-            Self::Cross => "cross",
-            Self::Disk => "disk",
-            Self::Annulus(_) => "annulus",
         }
     }
 }

@@ -53,7 +53,7 @@ impl Family {
                 ("zigzag", Triangle, "the diagonal of square (i, j) rises where j is even, else falls")
             }
             Self::Unstructured => {
-                ("unstructured", Triangle, "seeded Delaunay triangles, edges near 1/n, angles from 30°")
+                ("unstructured", Triangle, "seeded Delaunay triangles, edges near 1/n, no grid pattern")
             }
             Self::Quad => ("quad", Quadrilateral, "n × n squares"),
             Self::Trapezoid => (

@@ -5,6 +5,8 @@ mod domain;
 mod family;
 mod grid;
 mod quadrangulate;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub(crate) use domain::Domain;
 pub(crate) use family::Family;
@@ -33,8 +35,8 @@ pub(crate) fn cell_estimate(family: Family, n: usize, domain: Domain) -> f64 {
         Family::Right | Family::Left | Family::UnionJack | Family::Zigzag => 2.0,
         Family::Crossed => 4.0,
         Family::Tet => 6.0,
-        Family::Unstructured => 2.6,
-        Family::QuadUnstructured => 1.4,
+        Family::Unstructured => 2.9,
+        Family::QuadUnstructured => 1.6,
     };
     (cells_in_a_box * domain.measure() * (n as f64).powi(family.shape().dimension() as i32)).ceil()
 }

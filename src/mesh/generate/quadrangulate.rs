@@ -12,7 +12,7 @@ const LEAST_SINE: f64 = 0.64;
 const SMOOTHING_SWEEPS: usize = 6;
 
 pub(super) fn quadrilaterals(domain: Domain, n: usize, seed: u64) -> Result<Mesh> {
-    let coarse = paired(&delaunay::triangles(domain, n as f64 / 2.0, seed)?);
+    let coarse = paired(&delaunay::triangles(domain, n.max(2) as f64 / 2.0, seed)?);
     let pattern = |cell| if coarse.shape(cell) == Shape::Triangle { THIRDS } else { QUARTERS };
     let mesh = coarse.subdivided(pattern, |cell, corners| coarse.middle(cell, corners))?;
 
