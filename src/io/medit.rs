@@ -1,5 +1,7 @@
 //! Medit's `.mesh` and binary `.meshb`, as Mmg, FreeFEM and Gmsh write them.
 
+use super::input::quoted;
+use super::meshes::PERIODIC;
 use super::scalar::Scalar;
 use super::scanner::Scanner;
 use crate::Result;
@@ -76,19 +78,9 @@ impl Reader<'_> {
             match SECTIONS.iter().find(|known| word.eq_ignore_ascii_case(known.0.as_bytes())) {
                 Some((.., Section::End)) => break,
                 Some(&(.., section)) => self.section(scan, section)?,
-                None if word.starts_with(b"\"") => drop(scan.line()),
-                None => self.refuse_unknown_cells(word)?,
+                None if word.starts_with(b"\"") => scan.skip_line(),
+                None => refuse_unknown_cells(word)?,
             }
-        }
-        Ok(())
-    }
-
-    /// Other sections are passed over, but not cells of an order that the table lacks.
-    fn refuse_unknown_cells(&self, word: &[u8]) -> Result<()> {
-        if let [stem @ .., b'P' | b'Q', b'1'..=b'9'] = word
-            && SECTIONS.iter().any(|known| known.0.as_bytes() == stem)
-        {
-            refuse!("{} are not read. Save the mesh with linear cells.", super::input::quoted(word));
         }
         Ok(())
     }
@@ -128,17 +120,39 @@ impl Reader<'_> {
                 }
             }
             Section::Cells(kind, nodes) => {
-                let mut entries = Vec::new();
-                for tag in 1..=scan.count(self.integer)? as i64 {
+                let (count, mut entries) = (scan.count(self.integer)?, Vec::new());
+                let nodes = quadratic_nodes(scan, kind).unwrap_or(nodes);
+                for tag in 1..=count as i64 {
                     scan.integers(self.integer, nodes + 1, &mut entries)?;
                     self.raw.add_cell(kind, tag, &entries[..nodes], &entries[nodes..])?;
                 }
             }
             Section::Periodic | Section::End => {
-                self.raw.note(super::meshes::PERIODIC);
+                self.raw.note(PERIODIC);
                 return Ok(());
             }
         }
         if scan.binary.is_some() { Ok(()) } else { scan.end_list() }
     }
+}
+
+/// Gmsh lists quadratic quadrilaterals and hexahedra under the keywords of the linear ones.
+fn quadratic_nodes(scan: &Scanner, kind: CellKind) -> Option<usize> {
+    let mut words = Vec::new();
+    if scan.binary.is_some() || scan.clone().record(1, &mut words).is_err() {
+        return None;
+    }
+    let nodes = words.len() - 1;
+    matches!((kind, nodes), (CellKind::QUADRILATERAL, 8 | 9) | (CellKind::HEXAHEDRON, 20 | 27))
+        .then_some(nodes)
+}
+
+/// Other sections are passed over, but not cells of an order that the table lacks.
+fn refuse_unknown_cells(word: &[u8]) -> Result<()> {
+    if let [stem @ .., b'P' | b'Q', b'1'..=b'9'] = word
+        && SECTIONS.iter().any(|known| known.0.as_bytes() == stem)
+    {
+        refuse!("{} are not read. Save the mesh with linear cells.", quoted(word));
+    }
+    Ok(())
 }

@@ -42,7 +42,7 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
                     raw.note("this is one part of a parallel mesh: its cuts count as boundary");
                     break;
                 }
-                _ => drop(scan.line()),
+                _ => scan.skip_line(),
             }
         }
         Ok(())

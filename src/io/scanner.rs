@@ -131,6 +131,10 @@ impl<'a> Scanner<'a> {
         line.trim_ascii()
     }
 
+    pub fn skip_line(&mut self) {
+        self.line();
+    }
+
     /// The next line that is not blank.
     pub fn next_line(&mut self) -> Option<&'a [u8]> {
         self.has_more().then(|| {

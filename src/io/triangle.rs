@@ -95,7 +95,7 @@ fn header<const N: usize>(scan: &mut Scanner, mut defaults: [usize; N]) -> Resul
             *value = scan.text_count()?;
         }
     }
-    scan.line();
+    scan.skip_line();
     Ok((count, defaults))
 }
 

@@ -5,7 +5,7 @@ use super::{LABEL_RANGE, elements};
 use crate::Result;
 use crate::mesh::geometry::{norm, sub};
 use crate::mesh::{CellKind, Point, RawMesh, RawPart};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum SetKind {
@@ -152,7 +152,14 @@ impl Scope {
         let markable =
             self.elements.iter().filter(|element| has_surfaces || element.kind.dimension() < dimension);
         let by_label: HashMap<i64, &Element> = markable.map(|element| (element.label, element)).collect();
-        for set in &self.sets {
+        let (node_sets, others): (Vec<&Set>, Vec<&Set>) =
+            self.sets.iter().partition(|set| set.kind == SetKind::Nodes);
+        let mut with_facets = HashSet::new();
+        for set in others.into_iter().chain(node_sets) {
+            // Facets say it exactly; their nodes could select one more, across a narrow end.
+            if set.kind == SetKind::Nodes && with_facets.contains(&set.name) {
+                continue;
+            }
             let is_free =
                 |name: &&str| short_names && !self.set_places.contains_key(&(set.kind, name.to_uppercase()));
             let mut part =
@@ -165,6 +172,7 @@ impl Scope {
                     element.mark(&mut part, dimension, (set.kind == SetKind::Surface).then_some(face));
                 }
             }
+            with_facets.extend(part.has_facets().then_some(&set.name));
             raw.add_part(part);
         }
         Ok(())

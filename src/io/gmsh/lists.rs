@@ -11,7 +11,9 @@ impl Reader<'_, '_> {
         self.scan.begin_data();
         for _ in 0..count {
             self.raw.add_node(self.scan.int()?, self.scan.point(Scalar::Double, 3)?);
-            if parametric {
+            if self.version == Version::One {
+                self.scan.skip_line();
+            } else if parametric {
                 let (dimension, _entity) = (self.scan.int()?, self.scan.int()?);
                 self.scan.skip(Scalar::Double, if let 1 | 2 = dimension { dimension as usize } else { 0 })?;
             }

@@ -51,7 +51,7 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
             match word {
                 [b'$', name @ ..] => reader.section(&text(name))?,
                 // Gmsh passes over any text between sections.
-                _ => drop(reader.scan.line()),
+                _ => reader.scan.skip_line(),
             }
         }
         for ((dimension, _), part) in reader.entities {
@@ -111,7 +111,7 @@ impl Reader<'_, '_> {
                 (4, Version::FourOne) => self.size = Scalar::Unsigned(4),
                 (size, _) => refuse!("binary data of size {size} are not read. Save the mesh as ASCII."),
             }
-            self.scan.line();
+            self.scan.skip_line();
             self.scan.binary = Some(self.scan.byte_order()?);
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Decodes a `<DataArray>`: ASCII, base64 or raw, inline or appended, plain or in zlib blocks.
+//! Decodes a `<DataArray>`: ASCII, base64 or raw, inline or appended, plain or in compressed blocks.
 
 use crate::error::refuse;
 use crate::io::input::{Allowance, quoted};
@@ -120,21 +120,34 @@ impl<'a> Decoder<'a> {
 
     /// The header holds the number of blocks, the size of a full one and of the last, and each compressed size.
     fn inflate(&mut self, stream: &mut Stream) -> Result<Vec<u8>> {
-        if self.compressor != "vtkZLibDataCompressor" {
-            refuse!(
-                "{} is not read. Save the file with zlib or without compression.",
-                quoted(self.compressor.as_bytes())
-            );
-        }
         let header = self.sizes(stream, 3)?;
         let (blocks, full, last) = (header[0], header[1], if header[2] == 0 { header[1] } else { header[2] });
         self.allowance.check(blocks.saturating_sub(1).saturating_mul(full).saturating_add(last))?;
         let mut bytes = Vec::new();
-        for size in self.sizes(stream, blocks)? {
+        for (size, block) in self.sizes(stream, blocks)?.into_iter().zip(1..) {
             self.allowance.spend(size)?;
-            self.allowance.expand(flate2::bufread::ZlibDecoder::new(&*stream.take(size)?), &mut bytes)?;
+            self.inflate_block(&stream.take(size)?, if block == blocks { last } else { full }, &mut bytes)?;
         }
         Ok(bytes)
+    }
+
+    fn inflate_block(&mut self, block: &[u8], size: u64, bytes: &mut Vec<u8>) -> Result<()> {
+        match self.compressor.as_str() {
+            "vtkZLibDataCompressor" => self.allowance.expand(flate2::bufread::ZlibDecoder::new(block), bytes),
+            "vtkLZMADataCompressor" => self.allowance.expand(lzma_rust2::XzReader::new(block, false), bytes),
+            "vtkLZ4DataCompressor" => {
+                self.allowance.spend(size)?;
+                match lz4_flex::block::decompress(block, size as usize) {
+                    Ok(plain) => bytes.extend(plain),
+                    Err(cause) => refuse!("the compressed data are damaged or cut short ({cause})"),
+                }
+                Ok(())
+            }
+            other => refuse!(
+                "{} is not known. Save the file with zlib or without compression.",
+                quoted(other.as_bytes())
+            ),
+        }
     }
 }
 

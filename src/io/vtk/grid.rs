@@ -57,6 +57,13 @@ pub(super) fn marker_rank(name: &str, is_integer: bool) -> Option<usize> {
     hinted.or(plausible.then_some(HINTS.len()))
 }
 
+/// Whole numbers, and too few different ones to be the numbers of the cells.
+pub(super) fn are_markers(values: &[f64]) -> bool {
+    const MOST: usize = 10_000;
+    let mut seen = std::collections::BTreeSet::new();
+    values.iter().all(|&value| whole(value).is_ok_and(|marker| !seen.insert(marker) || seen.len() <= MOST))
+}
+
 #[derive(Default)]
 pub(super) struct Cells {
     pub connectivity: Vec<f64>,
@@ -88,8 +95,7 @@ impl Cells {
                 nodes.push(node);
             }
             // Writers mark the rest with 0 or −1.
-            let marker =
-                self.markers.get(place).and_then(|&marker| whole(marker).ok()).filter(|&marker| marker > 0);
+            let marker = self.markers.get(place).map(|&marker| marker as i64).filter(|&marker| marker > 0);
             let Ok(number) = u8::try_from(whole(number)?) else {
                 refuse!("cell {tag} has the unknown type {number}")
             };

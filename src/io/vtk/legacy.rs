@@ -4,7 +4,7 @@ use super::grid::{self, Cells, marker_rank};
 use crate::Result;
 use crate::error::refuse;
 use crate::io::input::{quoted, text};
-use crate::io::scalar::{ByteOrder, Scalar, parse_integer, whole};
+use crate::io::scalar::{ByteOrder, Scalar, parse_integer};
 use crate::io::scanner::Scanner;
 use crate::mesh::RawMesh;
 
@@ -23,13 +23,21 @@ struct Reader<'a, 'b> {
     owner: Owner,
     /// That of the array in `cells.markers`.
     marker_rank: usize,
+    /// Those of the last array, which its metadata may name.
+    components: usize,
 }
 
 pub(in crate::io) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
     let cells = Scanner::new(bytes, None).run(|scan| {
         header(scan)?;
-        let mut reader =
-            Reader { scan, raw, cells: Cells::default(), owner: Owner::Dataset, marker_rank: usize::MAX };
+        let mut reader = Reader {
+            scan,
+            raw,
+            cells: Cells::default(),
+            owner: Owner::Dataset,
+            marker_rank: usize::MAX,
+            components: 3,
+        };
         while let Some(keyword) = reader.scan.next_word() {
             reader.section(keyword)?;
         }
@@ -121,10 +129,16 @@ impl Reader<'_, '_> {
         Ok(numbers)
     }
 
-    /// It ends at a blank line.
+    /// It ends at a blank line, but the name of a component may be blank too.
     fn skip_metadata(&mut self) {
-        self.scan.line();
-        while !self.scan.line().is_empty() {}
+        self.scan.skip_line();
+        loop {
+            match self.scan.line() {
+                b"" => return,
+                b"COMPONENT_NAMES" => (0..self.components).for_each(|_| self.scan.skip_line()),
+                _ => {}
+            }
+        }
     }
 
     fn connectivity(&mut self) -> Result<()> {
@@ -163,7 +177,7 @@ impl Reader<'_, '_> {
             if name != b"NULL_ARRAY" {
                 let (components, tuples) = (self.scan.text_count()?, self.scan.text_count()?);
                 let number_type = self.scan.word()?;
-                self.array(name, number_type, components.saturating_mul(tuples))?;
+                self.array(name, number_type, components, tuples)?;
             }
         }
         Ok(())
@@ -193,12 +207,13 @@ impl Reader<'_, '_> {
             self.scan.word()?;
         }
         let name = if keyword == b"SCALARS" { words[0] } else { b"vtk" };
-        self.array(name, number_type, components.saturating_mul(tuples))
+        self.array(name, number_type, components, tuples)
     }
 
     /// Keeps markers and the names of parts, and passes over every other array.
-    fn array(&mut self, name: &[u8], number_type: &[u8], count: usize) -> Result<()> {
-        let count = self.scan.fitting(count.try_into().unwrap_or(i64::MAX))?;
+    fn array(&mut self, name: &[u8], number_type: &[u8], components: usize, tuples: usize) -> Result<()> {
+        self.components = components;
+        let count = components.saturating_mul(tuples);
         match number_type {
             b"string" | b"utf8_string" => return self.skip_strings(count),
             b"bit" => {
@@ -211,7 +226,7 @@ impl Reader<'_, '_> {
         match (self.owner, rank) {
             (Owner::Cells(cells), Some(rank)) if count == cells => {
                 let markers = self.numbers(scalar, count)?;
-                if markers.iter().all(|&marker| whole(marker).is_ok()) {
+                if grid::are_markers(&markers) {
                     (self.cells.markers, self.marker_rank) = (markers, rank);
                 }
             }
@@ -231,10 +246,10 @@ impl Reader<'_, '_> {
 
     /// In text, a line each. In binary, the first two bits of a string's length tell how wide that is.
     fn skip_strings(&mut self, count: usize) -> Result<()> {
-        self.scan.line();
+        self.scan.skip_line();
         for _ in 0..count {
             if self.scan.binary.is_none() && !self.scan.rest().is_empty() {
-                self.scan.line();
+                self.scan.skip_line();
                 continue;
             }
             let first = self.scan.take(1)?[0];

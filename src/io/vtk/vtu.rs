@@ -5,7 +5,7 @@ use super::grid::{self, Cells, marker_rank};
 use crate::Result;
 use crate::error::refuse;
 use crate::io::input::quoted;
-use crate::io::scalar::whole;
+
 use crate::io::xml::{Element, Xml};
 use crate::mesh::{MAX_CELLS, MAX_NODES, Point, RawMesh};
 use std::collections::HashMap;
@@ -135,7 +135,7 @@ impl Piece<'_> {
         ranked.sort_by_key(|(rank, _)| *rank);
         for (_, array) in ranked {
             let markers = decoder.values(array, self.cell_count)?;
-            if markers.iter().all(|&marker| whole(marker).is_ok()) {
+            if grid::are_markers(&markers) {
                 return Ok(markers);
             }
         }

@@ -37,6 +37,10 @@ impl RawPart {
         other.facets().for_each(|corners| self.add_facet(corners));
     }
 
+    pub fn has_facets(&self) -> bool {
+        !self.corner_counts.is_empty()
+    }
+
     fn facets(&self) -> impl Iterator<Item = &[i64]> {
         let mut rest = self.corner_tags.as_slice();
         self.corner_counts.iter().filter_map(move |&count| rest.split_off(..usize::from(count)))

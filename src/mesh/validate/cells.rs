@@ -27,7 +27,7 @@ impl Form {
         self.positive
             == match shape {
                 Shape::Interval => local == 1,
-                Shape::Triangle | Shape::Tetrahedron => local % 2 == 0,
+                Shape::Triangle | Shape::Tetrahedron => local.is_multiple_of(2),
                 Shape::Quadrilateral | Shape::Hexahedron => true,
             }
     }

@@ -20,7 +20,7 @@ impl Rounding {
         let mut rng = fastrand::Rng::with_seed(0);
         let pick = |k| if points.len() <= SAMPLE { points[k] } else { points[rng.usize(..points.len())] };
         let (mut digits, mut decimals, mut single) = (0, 0, true);
-        for x in (0..points.len().min(SAMPLE)).map(pick).flatten().filter(|&x| x != 0.0) {
+        for x in (0..points.len().min(SAMPLE)).flat_map(pick).filter(|&x| x != 0.0) {
             let shortest = format!("{:e}", x.abs());
             let (mantissa, exponent) = shortest.split_once('e').unwrap_or_default();
             let length = mantissa.bytes().filter(u8::is_ascii_digit).count() as i32;
