@@ -1,5 +1,6 @@
 //! The mesh: points, cells and named parts of the boundary.
 
+use super::dissection::{PlacedCell, dissect};
 use super::geometry::CellMap;
 use super::topology::{Entities, NONE, Side};
 use super::{Point, Shape};
@@ -20,6 +21,7 @@ pub struct Mesh {
     corners: Vec<u32>,
     parts: Vec<BoundaryPart>,
     entities: [OnceLock<Entities>; 3],
+    dissection: OnceLock<Vec<PlacedCell>>,
 }
 
 /// Boundary facets that go by one name. Parts may overlap, and need not cover the boundary.
@@ -62,6 +64,7 @@ impl Mesh {
             corners,
             parts: Vec::new(),
             entities: <_>::default(),
+            dissection: OnceLock::new(),
         }
     }
 
@@ -123,6 +126,12 @@ impl Mesh {
 
     pub(crate) fn facets(&self) -> &Entities {
         self.entities(self.dimension() - 1)
+    }
+
+    /// The cells in the order of a nested dissection, found on first use.
+    /// Call it once before a parallel loop does: it runs in parallel itself.
+    pub(crate) fn dissection(&self) -> &[PlacedCell] {
+        self.dissection.get_or_init(|| dissect(self))
     }
 
     /// The vertices of a facet, in the order of the cell that sees it.

@@ -1,6 +1,7 @@
 //! Reference cells, topology, geometry, generators, refinement and validation.
 
 mod cells;
+mod dissection;
 mod distort;
 mod generate;
 pub(crate) mod geometry;

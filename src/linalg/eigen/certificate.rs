@@ -1,0 +1,45 @@
+//! The inertia count which shows that no eigenvalue below the reported ones was missed.
+
+use super::saddle::Saddle;
+use super::{Eigenpair, Tolerance};
+use crate::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Audit {
+    Complete,
+    /// This many eigenvalues lie below the last reported one and are not among the pairs.
+    Missing(usize),
+    /// No count could be trusted, or it was lower than the pairs that exist.
+    Unsound,
+}
+
+/// Counts just below the last of the ascending `pairs`. Their residuals show that they exist,
+/// so an equal count leaves room for no other, and further copies of the last one do not disturb it.
+pub(super) fn audit(
+    saddle: &mut Saddle,
+    kernel: usize,
+    pairs: &[Eigenpair],
+    tolerance: Tolerance,
+) -> Result<Audit> {
+    let Some(last) = pairs.last() else { return Ok(Audit::Complete) };
+    let error = pairs.iter().map(|pair| pair.error).fold(0.0, f64::max);
+    let margin = (1e-7 * last.value).max(1e-12 * tolerance.scale).max(2.0 * error);
+    let clear_below = |shift: f64, pair: &Eigenpair| {
+        if pair.value > shift - margin { pair.value.min(shift + margin) - margin } else { shift }
+    };
+    let below = pairs.iter().rev().fold(last.value - margin, clear_below);
+    // Where rounding blurs a count so close to an eigenvalue, one well above it may still settle the matter.
+    for shift in [below, last.value * (1.0 + 1e-4) + margin] {
+        let counted = saddle.count_below(shift)?;
+        if saddle.count_is_sound()? {
+            return Ok(
+                match counted.checked_sub(kernel + pairs.iter().filter(|pair| pair.value < shift).count()) {
+                    Some(0) => Audit::Complete,
+                    Some(missing) if shift == below => Audit::Missing(missing),
+                    _ => Audit::Unsound,
+                },
+            );
+        }
+    }
+    Ok(Audit::Unsound)
+}

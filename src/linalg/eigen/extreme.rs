@@ -1,0 +1,37 @@
+//! One largest eigenvalue, for the constants other than β.
+
+use super::lanczos::{self, Lanczos};
+use super::{Operator, dense};
+use crate::Result;
+use crate::error::fail;
+use crate::linalg::Csr;
+use crate::linalg::panel::{self, LANES};
+
+const MAX_STEPS: usize = 2000;
+/// An eigenvalue that stands a little apart needs this many steps to show itself.
+const MIN_STEPS: usize = 24;
+
+/// The largest eigenvalue of an operator that is symmetric in the inner product `m`, with its vector.
+/// The residual is below `tolerance` times the value.
+pub(crate) fn largest(m: &Csr, tolerance: f64, operator: &mut Operator) -> Result<(f64, Vec<f64>)> {
+    let size = m.nrows();
+    if size <= 4 * LANES * lanczos::capacity(1) {
+        let mut image = panel::zeros(size);
+        let weighted = dense::matrix_of(size, &mut |x, product| {
+            operator(x, &mut image).map(|()| m.multiply(&image, product))
+        })?;
+        let basis = dense::generalized(weighted, m)?;
+        return Ok((basis.values[size - 1], basis.vector(size - 1)));
+    }
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut lanczos = Lanczos::new(m, &[], Vec::new(), 1, &mut rng)?;
+    while lanczos.steps < MAX_STEPS {
+        lanczos.advance(operator)?;
+        let top = lanczos.ritz[0];
+        let allowed = if lanczos.steps < MIN_STEPS { tolerance.min(1e-8) } else { tolerance };
+        if top.residual <= allowed * top.value.abs() {
+            return Ok((top.value, panel::column(&lanczos.into_vectors(1)[0], 0)));
+        }
+    }
+    fail!("the largest eigenvalue did not converge in {MAX_STEPS} steps. Take a coarser mesh")
+}

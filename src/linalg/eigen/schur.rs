@@ -1,0 +1,197 @@
+//! M⁻¹(B A⁻¹ Bᵀ + C) from the factors of A and M. For a Stokes pair one scalar factor serves all components.
+
+use super::lanczos::{self, Lanczos};
+use super::{Eigenpair, Tolerance};
+use crate::Result;
+use crate::error::refuse;
+use crate::linalg::factor::{Cost, Factorization};
+use crate::linalg::panel::{self, LANES, Panel, Row};
+use crate::linalg::{BlockMatrix, Csr, Pencil, Place, Resources, unit_diagonal_scale};
+
+const NOT_DEFINITE_A: &str = "A is not positive definite, so it is no norm on V. The usual cause is a missing \
+    Dirichlet condition, or a strain norm without a discrete Korn inequality";
+pub(super) const NOT_DEFINITE_M: &str = "M is not positive definite, so it is no norm on Q";
+
+/// Below this share of the largest, the lowest eigenvalue may be a kernel, and is left to the shifted solver.
+const WELL_CONDITIONED: f64 = 1e-3;
+const MAX_STEPS: usize = 600;
+
+/// The inverse of a positive definite matrix.
+enum Inverse {
+    Diagonal(Vec<f64>),
+    Factored(Box<dyn Factorization>),
+}
+
+impl Inverse {
+    /// `None` if the matrix is not positive definite beyond rounding. `held` is the memory already in use.
+    fn new(
+        matrix: &Csr,
+        places: Option<&[Place]>,
+        known_definite: bool,
+        held: f64,
+        resources: &Resources,
+    ) -> Result<Option<Self>> {
+        let scale = unit_diagonal_scale(matrix, 1.0);
+        if !scale.iter().all(|entry| entry.is_finite()) {
+            return Ok(None);
+        }
+        if matrix.nnz() == matrix.nrows() {
+            return Ok(Some(Self::Diagonal(matrix.diagonal().into_iter().map(f64::recip).collect())));
+        }
+        let blocks = BlockMatrix::new(&scale).with(1.0, matrix, [0, 0]);
+        let mut factor = resources.phase("analyse A, M", || resources.engine.analyse(&blocks, places))?;
+        resources.reserve(held + factor.cost().bytes, "the factorization")?;
+        let inertia = resources.phase("factor A, M", || factor.factor(&blocks))?;
+        // A singular matrix ends with a pivot that holds the rounding errors of all its rows.
+        let least = if known_definite { 0.0 } else { f64::EPSILON * (64 + 4 * matrix.nrows()) as f64 };
+        Ok((inertia.negative == 0 && inertia.smallest_pivot > least).then_some(Self::Factored(factor)))
+    }
+
+    fn cost(&self) -> Cost {
+        match self {
+            Self::Diagonal(_) => Cost::default(),
+            Self::Factored(factor) => factor.cost(),
+        }
+    }
+
+    fn apply(&mut self, x: &mut [Row], panels: usize) -> Result<()> {
+        match self {
+            Self::Diagonal(inverse) => {
+                panel::map_rows(x, |i, row| row.map(|entry| entry * inverse[i / panels]))
+            }
+            Self::Factored(factor) => factor.solve(x, panels)?,
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct Schur<'a> {
+    pub(super) pencil: &'a Pencil,
+    a: Inverse,
+    m: Inverse,
+    velocities: Panel,
+}
+
+/// How Lanczos on the Schur complement ended.
+pub(super) struct Attempt {
+    /// The wanted pairs, unless it gave up.
+    pub pairs: Option<Vec<Eigenpair>>,
+    /// The best vectors so far.
+    pub start: Vec<Panel>,
+    /// A close lower bound of the largest eigenvalue.
+    pub top: f64,
+}
+
+impl<'a> Schur<'a> {
+    /// Factors A and M, and refuses them unless they are positive definite.
+    pub fn new(pencil: &'a Pencil, resources: &Resources) -> Result<Self> {
+        let places = pencil.places.as_ref().map(|places| places.split_at(pencil.dofs_v()));
+        let of_a: Option<Vec<Place>> =
+            places.map(|(of_v, _)| of_v.iter().step_by(pencil.copies).copied().collect());
+        let held = pencil.bytes()
+            + (8 * LANES * (lanczos::capacity(1) * pencil.dofs_q() + 2 * pencil.dofs_v())) as f64;
+        let Some(a) = Inverse::new(&pencil.a, of_a.as_deref(), pencil.known_definite, held, resources)?
+        else {
+            refuse!("{NOT_DEFINITE_A}");
+        };
+        let (of_q, held) = (places.map(|(_, of_q)| of_q), held + a.cost().bytes);
+        let Some(m) = Inverse::new(&pencil.m, of_q, pencil.known_definite, held, resources)? else {
+            refuse!("{NOT_DEFINITE_M}");
+        };
+        Ok(Self { pencil, a, m, velocities: panel::zeros(pencil.dofs_v()) })
+    }
+
+    /// A⁻¹Bᵀx
+    pub fn companion(&mut self, x: &[Row]) -> Result<&[Row]> {
+        self.pencil.bt.multiply(x, &mut self.velocities);
+        self.a.apply(&mut self.velocities, self.pencil.copies)?;
+        Ok(&self.velocities)
+    }
+
+    /// (B A⁻¹ Bᵀ + C) x
+    pub(super) fn complement(&mut self, x: &[Row], image: &mut [Row]) -> Result<()> {
+        let pencil = self.pencil;
+        pencil.b.multiply(self.companion(x)?, image);
+        if let Some(c) = &pencil.c {
+            panel::map_rows(
+                image,
+                #[inline(always)]
+                |i, sum| c.row_times(i, x, sum),
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn apply(&mut self, x: &[Row], image: &mut [Row]) -> Result<()> {
+        self.complement(x, image)?;
+        self.m.apply(image, 1)
+    }
+
+    /// The Rayleigh quotients of a panel of unit vectors, and the norms of their residuals.
+    pub(super) fn residuals(&mut self, x: &[Row]) -> Result<(Row, Row)> {
+        let mut image = panel::zeros(x.len());
+        self.complement(x, &mut image)?;
+        let values = panel::dots(x, &image);
+        self.m.apply(&mut image, 1)?;
+        panel::combine(&mut image, &panel::IDENTITY, &[(x, panel::diagonal(values.map(|value| -value)))]);
+        Ok((values, panel::dots(&image, &self.pencil.m.product(&image)).map(|square| square.abs().sqrt())))
+    }
+
+    /// How many steps here cost as much as the shifted solver would, by the sizes of the factors.
+    /// The unit is the time to read one entry of a factor.
+    fn affordable_steps(&self, block: usize) -> f64 {
+        let Pencil { copies, b, .. } = self.pencil;
+        let (a, dofs_q) = (self.a.cost(), self.pencil.dofs_q() as f64);
+        let step = a.entries * (1.0 + *copies as f64)
+            + 2.0 * self.m.cost().entries
+            + 6.0 * b.nnz() as f64
+            + 120.0 * dofs_q;
+        // K has this many unknowns on a separator for each one that A has.
+        let ratio = (self.pencil.dofs_v() as f64 + dofs_q) / self.pencil.a.nrows().max(1) as f64;
+        let saddle = Cost { entries: a.entries * ratio.powi(2), flops: a.flops * ratio.powi(3), bytes: 0.0 };
+        (super::shifted::factor_in_steps(saddle) / block as f64 + 20.0) * 2.0 * saddle.entries / step
+    }
+
+    /// Looks for the lowest eigenpairs orthogonal to `locked`, for as long as that promises to be the faster way.
+    pub(super) fn lowest(
+        &mut self,
+        locked: &[Panel],
+        count: usize,
+        tolerance: Tolerance,
+        rng: &mut fastrand::Rng,
+    ) -> Result<Attempt> {
+        let budget = self.affordable_steps(count.div_ceil(LANES));
+        let mut lanczos = Lanczos::new(&self.pencil.m, locked, Vec::new(), count, rng)?;
+        let mut top = 0.0f64;
+        let converged = loop {
+            lanczos.advance(&mut |x, image| {
+                self.apply(x, image)?;
+                panel::map_rows(image, |_, row| row.map(|entry| -entry));
+                Ok(())
+            })?;
+            top = top.max(-lanczos.ritz[lanczos.ritz.len() - 1].value);
+            let target = |index: usize| 0.5 * tolerance.error(-lanczos.ritz[index].value);
+            let slowest =
+                (0..count).map(|index| lanczos.steps_left(index, target(index))).fold(0.0, f64::max);
+            let near_kernel = -lanczos.ritz[0].value <= (WELL_CONDITIONED * top).max(1e3 * tolerance.line);
+            if near_kernel || (lanczos.steps >= 4 && slowest > budget) || lanczos.steps >= MAX_STEPS {
+                break false;
+            }
+            if (0..count).all(|index| lanczos.ritz[index].residual <= target(index)) {
+                break true;
+            }
+        };
+        let (start, mut pairs) = (lanczos.into_vectors(count), Vec::new());
+        for vectors in start.iter().filter(|_| converged) {
+            let (values, errors) = self.residuals(vectors)?;
+            pairs.extend((0..LANES).map(|k| Eigenpair {
+                value: values[k],
+                error: errors[k],
+                vector: panel::column(vectors, k),
+            }));
+        }
+        pairs.truncate(count);
+        let verified = converged && pairs.iter().all(|pair| pair.error <= tolerance.error(pair.value));
+        Ok(Attempt { pairs: verified.then_some(pairs), start, top })
+    }
+}

@@ -1,0 +1,179 @@
+//! The partial L D Lᵀ factorization of one dense front, with threshold pivoting.
+//!
+//! A pivot that would make the scaled entries grow is put off: first to the end of the front, then to the
+//! parent's front. The mean pressure of a subdomain is such a pivot until its boundary is eliminated.
+
+use crate::linalg::panel::vectorized;
+use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
+use faer::linalg::matmul::{matmul, triangular};
+use faer::{Accum, MatMut, MatRef, Par};
+use rayon::prelude::*;
+
+/// Columns that are eliminated one by one before a matrix product updates the others.
+const PANEL: usize = 32;
+/// Columns that one thread updates at a time.
+const STRIP: usize = 192;
+/// The growth that a pivot may cause, in the first sweeps and then where too many would be put off.
+const GROWTH: [f64; 7] = [1e2, 1e2, 1e4, 1e6, 1e9, 1e12, f64::INFINITY];
+const STRICT_SWEEPS: usize = 2;
+
+/// A symmetric matrix by columns. Only its lower triangle is used.
+#[derive(Default)]
+pub(super) struct Front {
+    pub entries: Vec<f64>,
+    /// The rank of the unknown in each row.
+    pub rows: Vec<u32>,
+    pub scale: Vec<f64>,
+    column: Vec<f64>,
+    weighted: Vec<f64>,
+}
+
+impl Front {
+    pub fn size(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Makes room for the present rows, and clears the lower triangle.
+    pub fn clear(&mut self) {
+        let size = self.size();
+        if self.entries.len() < size * size {
+            self.entries = vec![0.0; size * size];
+        } else if size <= PANEL {
+            self.entries[..size * size].fill(0.0);
+        } else {
+            (0..size).for_each(|j| self.entries[j * size + j..(j + 1) * size].fill(0.0));
+        }
+    }
+
+    /// Eliminates among the first `candidates` rows, and puts off at most `may_delay` of them. Returns the
+    /// number of pivots. Their columns then hold L, with D on the diagonal; the Schur complement follows.
+    pub fn eliminate(&mut self, candidates: usize, may_delay: usize) -> usize {
+        let (mut done, mut panel_start) = (0, 0);
+        for (sweep, growth) in GROWTH.into_iter().enumerate() {
+            let enough =
+                if sweep < STRICT_SWEEPS { candidates } else { candidates.saturating_sub(may_delay) };
+            let mut untried_end = candidates;
+            while done < untried_end.min(enough) {
+                if self.try_pivot(done, panel_start, growth) {
+                    done += 1;
+                } else {
+                    untried_end -= 1;
+                    self.swap(done, untried_end);
+                }
+                if done == panel_start + PANEL {
+                    self.update(panel_start..done, done..candidates);
+                    panel_start = done;
+                }
+            }
+        }
+        self.update(panel_start..done, done..candidates);
+        self.update(0..done, candidates..self.size());
+        done
+    }
+
+    /// Brings column j up to date with the panel, and takes it as a pivot if the growth allows.
+    fn try_pivot(&mut self, j: usize, panel_start: usize, growth: f64) -> bool {
+        let size = self.size();
+        let (before, own) = self.entries.split_at_mut(j * size);
+        let (own, scale, column) = (&mut own[j..size], &self.scale[j..], &mut self.column);
+        column.clear();
+        column.extend_from_slice(own);
+        vectorized(
+            #[inline(always)]
+            || {
+                let earlier = |c: usize| &before[c * size + j..][..size - j];
+                let weight = |c: usize| -before[c * size + j] * before[c * size + c];
+                let mut c = panel_start;
+                while c + 4 <= j {
+                    let (l, w) =
+                        ([c, c + 1, c + 2, c + 3].map(earlier), [c, c + 1, c + 2, c + 3].map(weight));
+                    for (i, sum) in column[..size - j].iter_mut().enumerate() {
+                        *sum = w[3].mul_add(
+                            l[3][i],
+                            w[2].mul_add(l[2][i], w[1].mul_add(l[1][i], w[0].mul_add(l[0][i], *sum))),
+                        );
+                    }
+                    c += 4;
+                }
+                for c in c..j {
+                    let w = weight(c);
+                    column.iter_mut().zip(earlier(c)).for_each(|(sum, l)| *sum = w.mul_add(*l, *sum));
+                }
+                // An entry l adds l²/d to the diagonal. One within twice the pivot is harmless at any size.
+                let pivot = column[0];
+                let bound = (growth * pivot.abs()).sqrt().max(2.0 * pivot.abs() * scale[0]);
+                let too_large = column
+                    .iter()
+                    .zip(scale)
+                    .fold(false, |any, (entry, scale)| any | (entry.abs() * scale > bound));
+                if growth.is_finite() && (too_large || pivot == 0.0) {
+                    return false;
+                }
+                let pivot = if pivot == 0.0 { f64::EPSILON.powi(2) / (scale[0] * scale[0]) } else { pivot };
+                let inverse = 1.0 / pivot;
+                own.iter_mut().zip(column.iter()).for_each(|(l, entry)| *l = entry * inverse);
+                own[0] = pivot;
+                true
+            },
+        )
+    }
+
+    /// Exchanges the unknowns a ≤ b.
+    fn swap(&mut self, a: usize, b: usize) {
+        let size = self.size();
+        self.rows.swap(a, b);
+        self.scale.swap(a, b);
+        for k in (0..size).filter(|&k| k != a && k != b) {
+            self.entries.swap(k.min(a) * size + k.max(a), k.min(b) * size + k.max(b));
+        }
+        self.entries.swap(a * size + a, b * size + b);
+    }
+
+    /// Subtracts L D Lᵀ of the `pivots` from the `columns`.
+    fn update(&mut self, pivots: std::ops::Range<usize>, columns: std::ops::Range<usize>) {
+        if pivots.is_empty() || columns.is_empty() {
+            return;
+        }
+        let size = self.size();
+        let (before, after) = self.entries.split_at_mut(columns.start * size);
+        let before = &before[..];
+        self.weighted.clear();
+        for c in pivots.clone() {
+            let column = &before[c * size..][..size];
+            self.weighted.extend(column[columns.clone()].iter().map(|l| l * column[c]));
+        }
+        let l = MatRef::from_column_major_slice(
+            &before[pivots.start * size..pivots.end * size],
+            size,
+            pivots.len(),
+        );
+        let ld = MatRef::from_column_major_slice(&self.weighted, columns.len(), pivots.len());
+        let strip = |(index, entries): (usize, &mut [f64])| {
+            let (first, width) = (columns.start + index * STRIP, entries.len() / size);
+            let (square, below) = MatMut::from_column_major_slice_mut(entries, size, width)
+                .get_mut(first.., ..)
+                .split_at_row_mut(width);
+            let right = ld.subrows(index * STRIP, width).transpose();
+            triangular::matmul(
+                square,
+                TriangularLower,
+                Accum::Add,
+                l.subrows(first, width),
+                Rectangular,
+                right,
+                Rectangular,
+                -1.0,
+                Par::Seq,
+            );
+            if first + width < size {
+                matmul(below, Accum::Add, l.get(first + width.., ..), right, -1.0, Par::Seq);
+            }
+        };
+        let target = &mut after[..columns.len() * size];
+        if columns.len() > STRIP {
+            target.par_chunks_mut(STRIP * size).enumerate().with_max_len(1).for_each(strip);
+        } else {
+            strip((0, target));
+        }
+    }
+}

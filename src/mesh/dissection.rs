@@ -1,0 +1,121 @@
+//! Nested dissection of the cells by position. It orders the unknowns for the factorizations,
+//! and keeps neighbouring cells close in memory however a file has numbered them.
+
+use super::Mesh;
+use super::geometry::sub;
+use crate::linalg::Place;
+use rayon::prelude::*;
+
+/// Sets of this many cells are not cut.
+const LEAF_CELLS: usize = 2;
+/// Cells with the same bounding box, such as the six tetrahedra of a cube, stay together up to this number.
+const MAX_LEAF_CELLS: usize = 8;
+const PARALLEL_CELLS: usize = 4096;
+const MEDIAN_SAMPLE: usize = 255;
+
+/// A cell and its leaf in the tree of cuts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PlacedCell {
+    pub cell: u32,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    low: [f32; 3],
+    high: [f32; 3],
+    placed: PlacedCell,
+}
+
+impl Item {
+    fn centre(&self, axis: usize) -> f32 {
+        0.5 * (self.low[axis] + self.high[axis])
+    }
+}
+
+/// All cells, leaf by leaf.
+pub(super) fn dissect(mesh: &Mesh) -> Vec<PlacedCell> {
+    let origin = mesh.points()[0];
+    let item = |cell: usize| {
+        let (mut low, mut high) = ([f32::INFINITY; 3], [f32::NEG_INFINITY; 3]);
+        for &vertex in mesh.cell(cell) {
+            for (k, x) in sub(mesh.points()[vertex as usize], origin).into_iter().enumerate() {
+                (low[k], high[k]) = (low[k].min(x as f32), high[k].max(x as f32));
+            }
+        }
+        Item { low, high, placed: PlacedCell { cell: cell as u32, place: Place::ROOT } }
+    };
+    let mut items: Vec<Item> = (0..mesh.cell_count()).into_par_iter().map(item).collect();
+    bisect(&mut items, Place::ROOT, mesh.dimension());
+    items.iter().map(|item| item.placed).collect()
+}
+
+fn bisect(items: &mut [Item], place: Place, dimension: usize) {
+    let cut = (items.len() > LEAF_CELLS).then(|| best_cut(items, dimension)).flatten();
+    let halves = place.halves().filter(|_| cut.is_some() || items.len() > MAX_LEAF_CELLS);
+    let Some([lower, upper]) = halves else {
+        return items.iter_mut().for_each(|item| item.placed.place = place);
+    };
+    let middle = cut.map_or(items.len() / 2, |(axis, at)| {
+        let mut below = 0;
+        for index in 0..items.len() {
+            let goes_below = items[index].centre(axis) < at;
+            items.swap(below, index);
+            below += usize::from(goes_below);
+        }
+        below
+    });
+    let parallel = items.len() > PARALLEL_CELLS;
+    let (left, right) = items.split_at_mut(middle);
+    if parallel {
+        rayon::join(|| bisect(left, lower, dimension), || bisect(right, upper, dimension));
+    } else {
+        bisect(left, lower, dimension);
+        bisect(right, upper, dimension);
+    }
+}
+
+/// The axis and position of the plane that meets the fewest cells while it halves them.
+/// The candidates are the sides of the median cell, so a grid is cut along its lines.
+fn best_cut(items: &[Item], dimension: usize) -> Option<(usize, f32)> {
+    let mut best = (f32::INFINITY, None);
+    for axis in 0..dimension {
+        let median = median(items, axis);
+        let planes = [median.low[axis], median.high[axis]];
+        let (mut below, mut met) = ([0u32; 2], [0u32; 2]);
+        for item in items {
+            let (low, high) = (item.low[axis], item.high[axis]);
+            for (k, at) in planes.into_iter().enumerate() {
+                below[k] += u32::from(item.centre(axis) < at);
+                // A cell that the plane passes through counts twice, one that it touches once.
+                met[k] += u32::from(low < at) * (u32::from(at <= high) + u32::from(at < high));
+            }
+        }
+        for k in 0..2 {
+            let cost = (met[k] + 1) as f32 / (below[k] as f32 * (items.len() as u32 - below[k]) as f32);
+            if cost < best.0 {
+                best = (cost, Some((axis, planes[k])));
+            }
+        }
+    }
+    best.1
+}
+
+fn median(items: &[Item], axis: usize) -> &Item {
+    let count = items.len().min(MEDIAN_SAMPLE);
+    // Steps of the golden ratio spread the sample without falling into step with a grid.
+    let spread = |k: usize| ((k as u64 * 0x9e37_79b9 % (1 << 32) * items.len() as u64) >> 32) as usize;
+    let choose = |sample: &mut [(f32, u32)]| {
+        for (k, slot) in sample.iter_mut().enumerate() {
+            let index = if count < items.len() { spread(k) } else { k };
+            *slot = (items[index].centre(axis), index as u32);
+        }
+        sample.select_nth_unstable_by(count / 2, |a, b| a.0.total_cmp(&b.0)).1.1 as usize
+    };
+    // Most sets are tiny, and should not pay for clearing a large buffer.
+    &items[if count <= 16 {
+        choose(&mut [(0.0, 0); 16][..count])
+    } else {
+        choose(&mut [(0.0, 0); MEDIAN_SAMPLE][..count])
+    }]
+}
