@@ -1,5 +1,7 @@
 //! Discrete inf-sup constants of mixed finite element pairs.
 
+mod assembly;
+mod element;
 mod error;
 mod files;
 mod formula;

@@ -1,0 +1,24 @@
+//! Spaces on a mesh, boundary conditions, forms, stabilizations and the one assembly loop.
+
+mod assemble;
+mod boundary;
+mod pressure_forms;
+mod problem;
+mod sampling;
+mod setting;
+mod slip;
+mod space;
+mod stabilization;
+mod system;
+mod values;
+
+pub(crate) use assemble::{Extent, Term, assemble, assemble_form};
+pub(crate) use boundary::{Condition, Conditions};
+pub(crate) use pressure_forms::stabilization_matrix;
+pub use problem::{Norm, Problem};
+pub(crate) use sampling::{Cursor, Integrand, Sampling};
+pub(crate) use setting::{Setting, Spaces};
+pub(crate) use space::{Rank, Space};
+pub(crate) use stabilization::{METHODS, Method, Stabilization};
+pub(crate) use system::{System, constants};
+pub(crate) use values::{Operator, Values};

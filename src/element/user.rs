@@ -1,0 +1,299 @@
+//! Enrichments that users define in a TOML file, and the checks that they must pass.
+
+use super::enrichment::{Addition, Heading, bilinear_point, control, enrich, is_free};
+use super::polygon::{self, Polygon};
+use super::{Basis, Continuity, Direction, Element, Field, Function, Presence, Registry, Rule, SpaceKind};
+use crate::error::refuse;
+use crate::formula::Formula;
+use crate::mesh::geometry::{add, axis, cross, dot, norm, scale, sub, unit};
+use crate::mesh::{Point, Shape};
+use crate::{Error, Result};
+use serde::Deserialize;
+use toml::Spanned;
+
+const VERSION: i64 = 1;
+/// The most pieces in a file, and the most corners of one support.
+const MAX_PIECES: usize = 64;
+/// A jump or a remainder below this, relative to the function's size, is a rounding error.
+const TOLERANCE: f64 = 1e-7;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: i64,
+    name: String,
+    base: String,
+    cell: Cell,
+    #[serde(default)]
+    description: String,
+    function: Vec<Spanned<Entry>>,
+}
+
+#[derive(Deserialize, Clone, Copy)]
+#[serde(rename_all = "lowercase")]
+enum Cell {
+    Triangle,
+    #[serde(alias = "quadrilateral")]
+    Square,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+enum Owner {
+    Cell,
+    Edge,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    entity: Owner,
+    direction: toml::Value,
+    formula: Option<String>,
+    support: Option<Vec<[f64; 2]>>,
+    #[serde(default)]
+    piece: Vec<Piece>,
+    #[serde(default, rename = "where")]
+    presence: Presence,
+}
+
+#[derive(Deserialize, Clone)]
+#[serde(deny_unknown_fields)]
+struct Piece {
+    formula: String,
+    support: Option<Vec<[f64; 2]>>,
+}
+
+impl Registry {
+    /// Adds the space that a file defines. Returns what there is to say about the conditions of Knobloch–Tobiska.
+    pub fn define(&mut self, text: &str) -> Result<Vec<String>> {
+        let invalid = |error: toml::de::Error| Error::Input(error.to_string().trim_end().to_owned());
+        match toml::from_str::<toml::Table>(text).map_err(invalid)?.get("version") {
+            Some(toml::Value::Integer(VERSION)) => {}
+            Some(other) => {
+                refuse!("this program reads version {VERSION} of element files, not {other}. Update it")
+            }
+            None => refuse!("the file has no version. Begin it with `version = {VERSION}`"),
+        }
+        let file: File = toml::from_str(text).map_err(invalid)?;
+        let name = file.name.to_lowercase();
+        if !(1..=40).contains(&name.len())
+            || !name.chars().all(|c| c.is_ascii_alphanumeric() || "+_".contains(c))
+        {
+            refuse!("the name {name:?} must be up to 40 letters, digits, `+` and `_`, such as `q1+mine`");
+        }
+        let pieces: usize = file.function.iter().map(|entry| entry.get_ref().piece.len().max(1)).sum();
+        if !(1..=MAX_PIECES).contains(&pieces) {
+            refuse!("the file has {pieces} functions and pieces. Give between 1 and {MAX_PIECES}");
+        }
+        let shape = match file.cell {
+            Cell::Triangle => Shape::Triangle,
+            Cell::Square => Shape::Quadrilateral,
+        };
+        let mut element = self.space(&file.base)?.elements(&[shape])?.remove(0);
+        if element.is_piola() || element.continuity == Continuity::None || element.redundant {
+            refuse!("`{}` cannot be the base. Take a Lagrange space, `cr`, `cr3` or `rq1`", file.base);
+        }
+        element.basis.iter_mut().for_each(|basis| basis.enrichment = false);
+        let mut notes = Vec::new();
+        for (index, entry) in file.function.iter().enumerate() {
+            let line = 1 + text[..entry.span().start].matches('\n').count();
+            let place = format!("function {} (line {line})", index + 1);
+            let addition = entry.get_ref().addition(shape).map_err(|error| error.within(&place))?;
+            if let (Shape::Quadrilateral, Err(reason)) = (shape, bilinear_point(&addition.function)) {
+                notes.push(format!("{name}: condition (13) fails for {place}: {reason}"));
+            }
+            element = enrich(element, &[addition]);
+            check_independence(&element).map_err(|error| error.within(&place))?;
+        }
+        if shape == Shape::Quadrilateral {
+            if notes.is_empty() {
+                notes.push(format!("{name}: condition (13) of Knobloch–Tobiska holds for every function"));
+            }
+            notes.push(format!("{name}: {}", condition_17(&element)));
+        }
+        self.add(
+            SpaceKind::new(&name, &[shape], move |_| element.clone())
+                .defined_as(&file.description, "user-defined"),
+        )?;
+        Ok(notes)
+    }
+}
+
+fn condition_17(element: &Element) -> String {
+    let kinds: [(&str, &[usize]); 3] =
+        [("inner cells", &[]), ("cells with one Dirichlet edge", &[0]), ("corner cells", &[0, 3])];
+    let fails = |edges: &[usize]| {
+        (0..4).any(|turn| {
+            control(element, &edges.iter().map(|edge| (edge + turn) % 4).collect::<Vec<_>>()) == 0.0
+        })
+    };
+    let failing: Vec<&str> = kinds.iter().filter(|(_, edges)| fails(edges)).map(|(kind, _)| *kind).collect();
+    if failing.is_empty() {
+        "condition (17) holds in inner, boundary and corner cells".into()
+    } else {
+        format!("condition (17) fails in {}", failing.join(" and in "))
+    }
+}
+
+impl Entry {
+    fn addition(&self, shape: Shape) -> Result<Addition> {
+        let on_edges = self.entity == Owner::Edge;
+        let pieces = match (&self.formula, &self.piece[..]) {
+            (Some(formula), []) => vec![Piece { formula: formula.clone(), support: self.support.clone() }],
+            (None, [_, ..]) if self.support.is_none() => self.piece.clone(),
+            _ => refuse!("give either `formula` (and `support`) or [[function.piece]] tables"),
+        };
+        let function = pieces.iter().map(|piece| piece.function(shape)).sum::<Result<Function>>()?;
+        let heading = match (self.direction.as_str(), self.direction.clone().try_into::<[f64; 2]>(), on_edges)
+        {
+            (Some("each"), ..) => Heading::Each,
+            (Some("tangent"), _, true) => Heading::Tangent,
+            (Some("normal"), _, true) => Heading::Normal,
+            (_, Ok([x, y]), false) if x.hypot(y).is_normal() => Heading::Reference(unit([x, y, 0.0])),
+            (.., true) => refuse!("an edge function's direction is \"tangent\", \"normal\" or \"each\""),
+            (.., false) => {
+                refuse!("a cell function's direction is \"each\" or a reference vector such as [1, 0]")
+            }
+        };
+        match (self.presence, on_edges) {
+            (Presence::CornerCells, true) => refuse!("`where = \"corner-cells\"` needs `entity = \"cell\"`"),
+            (Presence::DirichletEdges, false) => {
+                refuse!("`where = \"dirichlet-edges\"` needs `entity = \"edge\"`")
+            }
+            _ => check_continuity(&function, shape, on_edges && self.presence == Presence::Everywhere)?,
+        }
+        Ok(Addition { function, on_edges, heading, presence: self.presence })
+    }
+}
+
+impl Piece {
+    fn function(&self, shape: Shape) -> Result<Function> {
+        let function = Function::from(Formula::parse(&self.formula)?);
+        let support: Polygon = match self.support.as_deref() {
+            None => return Ok(function),
+            Some(&[[left, bottom], [right, top]]) => polygon::rectangle([left, right], [bottom, top]),
+            Some(corners) => corners.iter().take(MAX_PIECES + 1).map(|&[x, y]| [x, y, 0.0]).collect(),
+        };
+        let support = polygon::anticlockwise(support);
+        let within = |region: &[Point]| support.iter().all(|&x| polygon::depth(region, x) > -1e-12);
+        let distinct = polygon::edges(&support).all(|[a, b]| norm(sub(a, b)) > 1e-6);
+        let valid = support.len() <= MAX_PIECES && distinct && polygon::signed_area(&support) > 1e-6;
+        if !(valid && within(&support) && within(shape.corners())) {
+            refuse!(
+                "a support is a convex polygon inside the reference cell, or two opposite corners of a rectangle"
+            );
+        }
+        Ok(function.on(support))
+    }
+}
+
+fn rule_for<'a>(shape: Shape, functions: impl Iterator<Item = &'a Function> + Clone) -> Rule {
+    let degree = functions.clone().map(Function::degree).fold(super::Degree::both(2), super::Degree::max);
+    Rule::following(shape, &functions.flat_map(Function::supports).collect::<Vec<_>>(), degree.plus(degree))
+}
+
+/// No jump between pieces, and zero on the cell's rim; but a `shared` function may live on y = 0.
+fn check_continuity(function: &Function, shape: Shape, shared: bool) -> Result<()> {
+    let mut size = 0.0f64;
+    for x @ [px, py, _] in rule_for(shape, std::iter::once(function)).points {
+        let jet = function.jet(x);
+        if !(jet.value.abs() < 1e100 && norm(jet.gradient) < 1e100) {
+            refuse!("the formula is not finite at ({px:.4}, {py:.4})");
+        }
+        size = size.max(jet.value.abs());
+    }
+    if size < 1e-100 {
+        refuse!("the function is zero");
+    }
+    if let Some([x, y, _]) = hidden_jump(function, shape, size) {
+        refuse!(
+            "the formula is not smooth near ({x:.2}, {y:.2}). Give each smooth part as a piece with its support"
+        );
+    }
+    let differ = |a: f64, b: f64| !(a - b).is_finite() || (a - b).abs() > TOLERANCE * size;
+    let steps = || (0..61).map(|k| (f64::from(k) + 0.37) / 61.0);
+    let rims = function.supports().map(Vec::as_slice).chain([shape.corners()]);
+    for [from, to] in rims.flat_map(polygon::edges) {
+        let across = scale(1e-9, unit(cross(sub(to, from), axis(2))));
+        for at @ [x, y, _] in steps().map(|t| add(from, scale(t, sub(to, from)))) {
+            let (inner, outer) = (function.jet_from(at, sub(at, across)).value, add(at, across));
+            if polygon::depth(shape.corners(), outer) > 0.0 {
+                if differ(inner, function.jet_from(at, outer).value) {
+                    refuse!("it is not continuous: it jumps across the rim of a support at ({x:.4}, {y:.4})");
+                }
+            } else if !(shared && y.abs() < 1e-12) && differ(inner, 0.0) {
+                let rim = if shared { "every edge but y = 0" } else { "every edge" };
+                refuse!(
+                    "it is not continuous: it is {inner:.4} at ({x:.4}, {y:.4}), but must vanish on {rim}"
+                );
+            }
+        }
+    }
+    let trace = |t: f64| function.value([t, 0.0, 0.0]);
+    if [1.0, -1.0].iter().all(|sign| steps().any(|t| differ(trace(t), sign * trace(1.0 - t)))) {
+        refuse!("it is not continuous between cells: on y = 0 it must be even or odd about x = 1/2");
+    }
+    Ok(())
+}
+
+/// A place where a jump or kink hides inside one piece. There the gradient does not integrate to the change in value.
+fn hidden_jump(function: &Function, shape: Shape, size: f64) -> Option<Point> {
+    let line = super::quadrature::gauss_legendre(24);
+    let patches = polygon::partition(shape.corners(), &function.supports().collect::<Vec<_>>());
+    patches.iter().find_map(|patch| {
+        let centre = crate::mesh::geometry::mean(patch.iter().copied());
+        let rim: Vec<Point> =
+            polygon::edges(patch).map(|[a, b]| add(scale(0.29, a), scale(0.71, b))).collect();
+        let chords = rim.iter().flat_map(|&from| patch.iter().map(move |&to| (from, to)));
+        chords.into_iter().find_map(|(from, to)| {
+            let jet = |t: f64| function.jet_from(add(from, scale(t, sub(to, from))), centre);
+            let change: f64 =
+                line.iter().map(|&(t, weight)| weight * dot(jet(t).gradient, sub(to, from))).sum();
+            let mismatch = (jet(1.0).value - jet(0.0).value - change).abs();
+            (mismatch > 1e2 * TOLERANCE * size).then(|| scale(0.5, add(from, to)))
+        })
+    })
+}
+
+/// Gram–Schmidt on the reference cell, without and with Dirichlet edges.
+fn check_independence(element: &Element) -> Result<()> {
+    let shape = element.shape;
+    let rule = rule_for(shape, element.basis.iter().flat_map(|basis| basis.field.functions()));
+    let vectors = |basis: &Basis| -> Vec<Vec<f64>> {
+        let ends = basis.entity.corners(shape);
+        let along = || sub(shape.corners()[ends[1]], shape.corners()[ends[0]]);
+        let directions = match basis.field {
+            Field::Directed(_, Direction::Tangent) => vec![along()],
+            Field::Directed(_, Direction::Normal) => vec![cross(along(), axis(2))],
+            Field::Directed(_, Direction::Mapped { vector, .. }) => vec![vector],
+            _ => vec![axis(0), axis(1)],
+        };
+        let values: Vec<f64> =
+            rule.nodes().map(|(x, w)| w.sqrt() * basis.field.functions()[0].value(x)).collect();
+        directions
+            .iter()
+            .map(|d| values.iter().flat_map(|value| [value * d[0], value * d[1]]).collect())
+            .collect()
+    };
+    let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    for dirichlet in [&[][..], &[0], &[0, 1]] {
+        let mut orthonormal: Vec<Vec<f64>> = Vec::new();
+        for mut vector in
+            element.basis.iter().filter(|basis| is_free(basis, shape, dirichlet)).flat_map(vectors)
+        {
+            let length = inner(&vector, &vector).sqrt();
+            for known in &orthonormal {
+                let overlap = inner(known, &vector);
+                vector.iter_mut().zip(known).for_each(|(entry, known)| *entry -= overlap * known);
+            }
+            let rest = inner(&vector, &vector).sqrt();
+            if rest <= 1e2 * TOLERANCE * length {
+                refuse!("it is not independent of the base space and the functions before it. Remove it");
+            }
+            orthonormal.push(vector.iter().map(|entry| entry / rest).collect());
+        }
+    }
+    Ok(())
+}
