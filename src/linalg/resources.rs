@@ -62,11 +62,15 @@ impl Resources {
         if self.max_memory.is_none() && bytes < 2e8 {
             return Ok(());
         }
-        let limit = self.max_memory.unwrap_or_else(machine_memory) as f64;
+        let limit = self.max_memory.unwrap_or_else(|| memory_share(1)) as f64;
         if bytes > limit {
+            let spread = match self.engine {
+                Engine::Builtin => "spread the factorization over several machines with --engine mumps",
+                Engine::Mumps => "run more ranks on more machines",
+            };
             refuse!(
                 "{purpose} needs about {} of memory, and the limit is {}. Take a coarser mesh, raise --max-memory, \
-                 or spread the factorization over several machines with --engine mumps (docs/cluster.md)",
+                 or {spread} (docs/cluster.md)",
                 size_in_words(bytes),
                 size_in_words(limit)
             );
@@ -75,7 +79,7 @@ impl Resources {
     }
 }
 
-fn size_in_words(bytes: f64) -> String {
+pub(super) fn size_in_words(bytes: f64) -> String {
     let (unit, size) = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6)]
         .into_iter()
         .find(|unit| bytes >= unit.1)
@@ -83,8 +87,9 @@ fn size_in_words(bytes: f64) -> String {
     format!("{:.1} {unit}", bytes / size)
 }
 
-/// The least of the machine's memory, the control group's limit and the limit on this process's address space.
-fn machine_memory() -> u64 {
+/// The lesser of the machine's memory and the control group's limit, split among `processes`, and at most the
+/// limit on this process's address space.
+pub(super) fn memory_share(processes: u64) -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
@@ -97,10 +102,7 @@ fn machine_memory() -> u64 {
     let of_groups = std::path::Path::new(own_group).ancestors().filter_map(|group| {
         read(&format!("/sys/fs/cgroup{}/memory.max", group.display())).trim().parse().ok()
     });
-    let limits = [
-        Some(system.total_memory()),
-        system.cgroup_limits().map(|limits| limits.total_memory),
-        address_space,
-    ];
-    limits.into_iter().flatten().chain(of_groups).filter(|&limit| limit > 0).min().unwrap_or(u64::MAX)
+    let shared = [Some(system.total_memory()), system.cgroup_limits().map(|limits| limits.total_memory)];
+    let shares = shared.into_iter().flatten().chain(of_groups).map(|limit| limit / processes);
+    shares.chain(address_space).filter(|&limit| limit > 0).min().unwrap_or(u64::MAX)
 }

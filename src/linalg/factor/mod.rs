@@ -2,6 +2,8 @@
 
 mod front;
 mod multifrontal;
+#[cfg(feature = "mumps")]
+pub(crate) mod mumps;
 mod ordering;
 mod symbolic;
 mod triangular;
@@ -9,6 +11,7 @@ mod triangular;
 use super::panel::{self, LANES, Row};
 use super::{BlockMatrix, Place};
 use crate::Result;
+use crate::error::refuse;
 
 /// Who factors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
@@ -49,16 +52,30 @@ pub(crate) trait Factorization {
 }
 
 impl Engine {
+    /// Refuses an engine that this build does not have.
+    pub fn check(self) -> Result<()> {
+        if self == Self::Mumps && !cfg!(feature = "mumps") {
+            refuse!(
+                "--engine mumps: this program was built without MUMPS. Install MUMPS and MPI (Debian: libmumps-dev, \
+                 libopenmpi-dev, openmpi-bin), and build with `cargo install --path . --features mumps` \
+                 (docs/cluster.md)"
+            );
+        }
+        Ok(())
+    }
+
     /// `places` puts each unknown into a nested dissection; without it the order is by minimum degree.
     pub fn analyse(self, matrix: &BlockMatrix, places: Option<&[Place]>) -> Result<Box<dyn Factorization>> {
+        self.check()?;
+        #[cfg(feature = "mumps")]
+        if self == Self::Mumps && matrix.size() > 0 {
+            return Ok(Box::new(mumps::Mumps::analyse(matrix, places)?));
+        }
         let order = match places {
             Some(places) => ordering::by_dissection(places),
             None => ordering::by_minimum_degree(matrix)?,
         };
-        match self {
-            Self::Builtin => Ok(Box::new(multifrontal::Multifrontal::new(symbolic::analyse(matrix, order)))),
-            Self::Mumps => crate::error::refuse!("this program was built without MUMPS"),
-        }
+        Ok(Box::new(multifrontal::Multifrontal::new(symbolic::analyse(matrix, order))))
     }
 }
 
