@@ -35,6 +35,14 @@ pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |writer| writer.write_all(content.as_ref()))
 }
 
+/// The text that `write` puts into a file with the given name.
+pub(crate) fn captured(name: &str, write: impl FnOnce(&Path) -> Result<()>) -> Result<String> {
+    let failed = |cause| Error::Computation(format!("cannot use the temporary folder: {cause}. Set TMPDIR"));
+    let folder = tempfile::tempdir().map_err(failed)?;
+    write(&folder.path().join(name))?;
+    std::fs::read_to_string(folder.path().join(name)).map_err(failed)
+}
+
 /// A small text file in UTF-8 or UTF-16, without its byte-order mark and carriage returns.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();

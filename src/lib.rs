@@ -1,6 +1,8 @@
 //! Discrete inf-sup constants of mixed finite element pairs.
 
+mod analysis;
 mod assembly;
+mod cli;
 mod element;
 mod error;
 mod files;
@@ -9,5 +11,7 @@ mod io;
 mod linalg;
 mod mesh;
 mod report;
+mod study;
 
+pub use cli::main;
 pub use error::{Error, Result};

@@ -2,7 +2,7 @@
 
 use super::slip::slipping_basis;
 use super::{
-    Extent, Norm, Problem, Rank, Setting, Space, Spaces, Stabilization, Term, assemble_form,
+    Extent, Norm, Operator, Problem, Rank, Setting, Space, Spaces, Stabilization, Term, assemble_form,
     stabilization_matrix,
 };
 use crate::Result;
@@ -103,6 +103,10 @@ impl<'m> System<'m> {
             Some(basis) => basis.times(&matrix).times(&basis.transpose()),
             None => matrix,
         }
+    }
+
+    pub fn form_on_q(&self, operator: Operator) -> Csr {
+        assemble_form(&self.spaces.q, &self.spaces.q, &[Term::gram(operator)], Extent::Free)
     }
 
     /// The coefficients in the space V of a vector of the pencil.

@@ -165,6 +165,16 @@ impl Csr {
         self
     }
 
+    /// diag(left) · self · diag(right)
+    pub fn scaled_by(&self, left: &[f64], right: &[f64]) -> Self {
+        let row = |i: usize| self.row(i).map(move |(j, value)| (j, left[i] * value * right[j]));
+        Self::from_rows(self.ncols, (0..self.nrows()).map(row))
+    }
+
+    pub fn largest_entry(&self) -> f64 {
+        self.values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+    }
+
     pub fn plus(&self, other: &Csr) -> Self {
         Self::from_rows(self.ncols, (0..self.nrows()).map(|i| self.row(i).chain(other.row(i))))
     }

@@ -13,6 +13,7 @@ use crate::linalg::{Constants, Resources};
 
 /// A kernel up to this size is computed and projected out. A larger one is kept away by the shift.
 const MAX_EXPLICIT_KERNEL: usize = 16;
+const EXACT_KERNEL: f64 = 1e-24;
 const MAX_STEPS: usize = 300;
 const MAX_ROUNDS: usize = 40;
 /// The steps that Lanczos takes after a well-placed shift.
@@ -66,7 +67,8 @@ impl<'a> Search<'a> {
         // The constants are in the kernel for sure. If the count says less, the certificate will object.
         self.kernel = self.saddle.count_below(line)?.max(constants.count);
         let explicit = self.kernel <= MAX_EXPLICIT_KERNEL.min(pencil.dofs_q() / 12);
-        if explicit && self.kernel == constants.count {
+        // So near the shift, only a kernel vector that is exact to rounding can be projected out.
+        if explicit && self.kernel == pencil.constants_below(EXACT_KERNEL * self.tolerance.scale).count {
             self.kernel_vectors = constants.vectors(&pencil.m).collect();
             return Ok(());
         }

@@ -1,0 +1,143 @@
+//! Says in words where a mode is concentrated, if it is.
+
+use crate::assembly::{Integrand, Sampling, Spaces, Values};
+use crate::mesh::geometry::{norm, sub};
+use crate::mesh::{Mesh, Point};
+use std::collections::BTreeMap;
+
+/// A mode is concentrated if this share of its squared norm…
+const NORM_SHARE: f64 = 0.7;
+/// …lies in at most this share of the domain.
+const DOMAIN_SHARE: f64 = 0.1;
+/// A kind of place is named if it holds this much of the concentrated part.
+const MAJORITY: f64 = 0.6;
+/// A corner's neighbourhood, in diameters of the cell in question.
+const CORNER_REACH: f64 = 4.0;
+const MOST_NAMED: usize = 4;
+
+/// The places of a mesh at which modes tend to gather.
+pub(crate) struct Landmarks {
+    corners: Vec<usize>,
+    singular: Vec<usize>,
+    nearly_singular: Vec<usize>,
+    on_boundary: Vec<bool>,
+}
+
+impl Landmarks {
+    pub fn of(mesh: &Mesh) -> Self {
+        let (mut quality, mut on_boundary) = (mesh.quality(), vec![false; mesh.points().len()]);
+        mesh.boundary()
+            .flat_map(|(_, side)| mesh.facet_vertices(side))
+            .for_each(|vertex| on_boundary[vertex as usize] = true);
+        quality.singular.sort_unstable();
+        quality.nearly_singular.sort_unstable();
+        let corners = mesh.corners().into_iter().take(200).collect();
+        Self { corners, singular: quality.singular, nearly_singular: quality.nearly_singular, on_boundary }
+    }
+
+    /// Such as "at the corner (1, 0)". `None` for a mode that is spread out.
+    pub fn concentration(&self, spaces: &Spaces, mode: &[f64]) -> Option<String> {
+        let mesh = spaces.q.mesh;
+        let cells = heavy_cells(spaces, mode)?;
+        let vertices = |cell: usize| mesh.cell(cell).iter().map(|&vertex| vertex as usize);
+        let touching =
+            |among: &[usize], cell: usize| vertices(cell).find(|vertex| among.binary_search(vertex).is_ok());
+        let width = mesh_width(mesh, &self.corners);
+        let near_corner = |cell: usize| {
+            let map = mesh.map(cell);
+            let distance = |&corner: &usize| norm(sub(mesh.points()[corner], map.point(map.shape.centre())));
+            let nearest = self.corners.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            let reach = (CORNER_REACH * map.diameter()).min(0.25 * width).max(map.diameter());
+            (distance(&nearest) <= reach).then_some(nearest)
+        };
+        type Landmark<'a> = &'a dyn Fn(usize) -> Option<usize>;
+        let kinds: [(&str, &str, Landmark); 3] = [
+            ("the corner", "corners", &near_corner),
+            ("the nearly singular vertex", "nearly singular vertices", &|cell| {
+                touching(&self.nearly_singular, cell)
+            }),
+            ("the singular vertex", "singular vertices", &|cell| touching(&self.singular, cell)),
+        ];
+        let name = |point: Point| {
+            let rounded =
+                point.map(|x| if x.abs() < 1e-9 * mesh.map(cells[0].0).diameter() { 0.0 } else { x });
+            let parts = rounded[..mesh.dimension()]
+                .iter()
+                .map(|x| format!("{x:.3e}").parse::<f64>().unwrap_or(*x).to_string());
+            format!("({})", parts.collect::<Vec<_>>().join(", "))
+        };
+        // Among the kinds of place that hold the mode, the one that needs the fewest names.
+        let named = kinds.iter().filter_map(|(one, many, landmark)| {
+            let mut shares: BTreeMap<usize, f64> = BTreeMap::new();
+            cells.iter().for_each(|&(cell, share)| {
+                landmark(cell).into_iter().for_each(|at| *shares.entry(at).or_default() += share)
+            });
+            let total: f64 = shares.values().sum();
+            let largest = shares.values().copied().fold(0.0, f64::max);
+            let places: Vec<String> = shares
+                .iter()
+                .filter(|entry| *entry.1 >= 0.2 * largest)
+                .map(|(&at, _)| name(mesh.points()[at]))
+                .collect();
+            let words = match places.len() {
+                1 => format!("at {one} {}", places[0]),
+                ..=MOST_NAMED => format!("at the {many} {}", places.join(", ")),
+                count => format!("at {count} {many}"),
+            };
+            (total >= MAJORITY).then_some((places.len(), -total, words))
+        });
+        if let Some((.., words)) = named.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))) {
+            return Some(words);
+        }
+        let share_of = |holds: &dyn Fn(usize) -> bool| {
+            cells.iter().filter(|entry| holds(entry.0)).map(|entry| entry.1).sum::<f64>()
+        };
+        let centre = |cell: usize| mesh.map(cell).point(mesh.shape(cell).centre());
+        let (peak, radius) = (
+            centre(cells[0].0),
+            mesh.map(cells[0].0).diameter() * (cells.len() as f64).powf(1.0 / mesh.dimension() as f64),
+        );
+        Some(if share_of(&|cell| norm(sub(centre(cell), peak)) <= radius) >= 0.9 {
+            format!("near {}", name(peak))
+        } else if share_of(&|cell| vertices(cell).any(|vertex| self.on_boundary[vertex])) >= MAJORITY {
+            "along the boundary".into()
+        } else {
+            format!("in {} of the {} cells, most of all near {}", cells.len(), mesh.cell_count(), name(peak))
+        })
+    }
+}
+
+/// The distance from the first corner to the farthest.
+fn mesh_width(mesh: &Mesh, corners: &[usize]) -> f64 {
+    corners
+        .iter()
+        .map(|&corner| norm(sub(mesh.points()[corner], mesh.points()[corners[0]])))
+        .fold(0.0, f64::max)
+}
+
+/// The cells in which the mode is densest, with shares that add up to one, if they cover little of the domain.
+fn heavy_cells(spaces: &Spaces, mode: &[f64]) -> Option<Vec<(usize, f64)>> {
+    let (q, operator) = (&spaces.q, spaces.names.problem.q_norm().test);
+    let sampling = Sampling::integrating(&[q], Integrand::Polynomial, |degrees| degrees[0].plus(degrees[0]));
+    let (mut cursor, mut values, mut field) = (sampling.cursor(), Values::default(), Vec::new());
+    let weigh = |cell: usize| {
+        cursor.visit(cell);
+        cursor.evaluate(0, operator, &mut values);
+        values.combine(q.dofs(cell), mode, &mut field);
+        let squares = field.chunks(values.width()).map(|at| at.iter().map(|x| x * x).sum::<f64>());
+        (
+            cell,
+            squares.zip(cursor.weights()).map(|(square, weight)| square * weight).sum(),
+            cursor.map.measure(),
+        )
+    };
+    let mut cells: Vec<(usize, f64, f64)> = (0..q.mesh.cell_count()).map(weigh).collect();
+    cells.sort_by(|a, b| (b.1 / b.2).total_cmp(&(a.1 / a.2)));
+    let (total, measure) = cells.iter().fold((0.0, 0.0), |sums, cell| (sums.0 + cell.1, sums.1 + cell.2));
+    let (mut count, mut held, mut covered) = (0, 0.0, 0.0);
+    while count < cells.len() && held < NORM_SHARE * total {
+        (held, covered, count) = (held + cells[count].1, covered + cells[count].2, count + 1);
+    }
+    (count > 0 && covered <= DOMAIN_SHARE * measure)
+        .then(|| cells[..count].iter().map(|cell| (cell.0, cell.1 / held)).collect())
+}

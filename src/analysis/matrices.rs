@@ -1,0 +1,190 @@
+//! The same analysis for matrices from another code: checks, Dirichlet rows, and scaling.
+
+use super::Row;
+use crate::Result;
+use crate::error::refuse;
+use crate::linalg::eigen::{self, Options};
+use crate::linalg::{Constants, Csr, Pencil, Resources, unit_diagonal_scale};
+
+/// An entry of a matrix with unit diagonal may differ from its mirror image by this much.
+const ASYMMETRY: f64 = 1e-7;
+/// A diagonal entry this many times the median is a penalty that stands for a boundary condition.
+const PENALTY: f64 = 1e14;
+
+/// What to do with rows of A or M that hold nothing but their diagonal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
+pub(crate) enum BareRows {
+    /// Drop those that are clearly Dirichlet rows, and stop where that is unclear
+    #[default]
+    Auto,
+    /// They are Dirichlet rows
+    Drop,
+    /// They are unknowns that couple with nothing, such as bubbles
+    Keep,
+}
+
+pub(crate) struct UserMatrices {
+    pub a: Csr,
+    pub b: Csr,
+    pub m: Csr,
+    pub c: Option<Csr>,
+}
+
+fn size_of(matrix: &Csr) -> String {
+    format!("{} × {}", matrix.nrows(), matrix.ncols())
+}
+
+pub(crate) fn measure_matrices(
+    matrices: UserMatrices,
+    bare: BareRows,
+    options: &Options,
+    resources: &Resources,
+) -> Result<Row> {
+    let UserMatrices { a, b, m, c } = matrices;
+    let mut notes = Vec::new();
+    for (name, matrix) in [("A", &a), ("M", &m)] {
+        if matrix.nrows() != matrix.ncols() {
+            refuse!(
+                "{name} is {}, but it must be square. Are --a, --b and --m in the right order?",
+                size_of(matrix)
+            );
+        }
+    }
+    let b = match (b.nrows(), b.ncols()) {
+        size if size == (m.nrows(), a.nrows()) => b,
+        size if size == (a.nrows(), m.nrows()) => b.transpose(),
+        _ => refuse!(
+            "the sizes do not fit: A is {} and M is {}, so B must be {} × {} or its transpose, but it is {}. \
+             Remove the constrained unknowns from all three, or from none",
+            size_of(&a),
+            size_of(&m),
+            m.nrows(),
+            a.nrows(),
+            size_of(&b)
+        ),
+    };
+    if a.nrows() == m.nrows() {
+        notes.push("B is square, so its rows are taken to belong to Q".to_owned());
+    }
+    if let Some(c) = c.as_ref().filter(|c| (c.nrows(), c.ncols()) != (m.nrows(), m.nrows())) {
+        refuse!("the sizes do not fit: C is {}, but M is {}", size_of(c), size_of(&m));
+    }
+    let free_q = free_rows("M", &m, &b, bare, &mut notes)?;
+    let free_v = free_rows("A", &a, &b.transpose(), bare, &mut notes)?;
+    let (a, v_scale) = normalized("A", &a, &free_v)?;
+    let (m, q_scale) = normalized("M", &m, &free_q)?;
+    let b = b.select(&free_q, &free_v).scaled_by(&q_scale, &v_scale);
+    let c = c.map(|c| c.select(&free_q, &free_q).scaled_by(&q_scale, &q_scale));
+    let unit = b.largest_entry().max(c.as_ref().map_or(0.0, |c| c.largest_entry().sqrt()));
+    if unit != 0.0 && !(1e-140..1e140).contains(&unit) {
+        refuse!("the eigenvalues would be of the size ({unit:.0e})², beyond double precision. Rescale B");
+    }
+    let inverse = if unit == 0.0 { 1.0 } else { unit.recip() };
+    let c = c.map(|c| symmetrized("C", c.scaled(inverse * inverse), &free_q)).transpose()?;
+    if let Some(row) = c.as_ref().and_then(|c| c.diagonal().iter().position(|&entry| entry < -ASYMMETRY)) {
+        refuse!(
+            "C is not positive semidefinite: its diagonal is negative in row {}. If it is the lower right block of a saddle-point matrix, change its sign",
+            free_q[row] + 1
+        );
+    }
+    // Without a mesh, the constant is the vector of ones, as it is in every nodal basis.
+    let ones = Constants::new(
+        q_scale.iter().map(|scale| scale.recip()).collect(),
+        &vec![0; free_q.len()],
+        &[!free_q.is_empty()],
+    );
+    let pencil = Pencil::new(a, 1, b.scaled(inverse), m, c).with_constants(ones);
+    let spectrum = eigen::spectrum(&pencil, options, resources)?;
+    if spectrum.kernel > 0 && spectrum.spurious == spectrum.kernel {
+        notes.push("the vector of ones is not in the kernel, so all of the kernel counts as spurious. If the basis of Q is not nodal, one kernel vector may be the constant".into());
+    }
+    let mut row = Row::of(&pencil, &spectrum, unit * unit);
+    row.warnings.splice(0..0, notes);
+    Ok(row)
+}
+
+/// The rows of a norm's matrix that are not Dirichlet rows. `coupling` has B's entries for each of them.
+fn free_rows(
+    name: &str,
+    matrix: &Csr,
+    coupling: &Csr,
+    policy: BareRows,
+    notes: &mut Vec<String>,
+) -> Result<Vec<usize>> {
+    let (size, diagonal) = (matrix.nrows(), matrix.diagonal());
+    let (mut has_row, mut has_column) = (vec![false; size], vec![false; size]);
+    for (i, j, _) in matrix
+        .triplets()
+        .filter(|&(i, j, value)| i != j && value.abs() > 1e-13 * diagonal[i].abs().min(diagonal[j].abs()))
+    {
+        (has_row[i], has_column[j]) = (true, true);
+    }
+    // A diagonal matrix is a mass matrix, and one triangle of a matrix is no sign of anything.
+    let triangular = matrix.triplets().all(|(i, j, _)| i >= j) || matrix.triplets().all(|(i, j, _)| i <= j);
+    if policy == BareRows::Keep || (policy == BareRows::Auto && (triangular || !has_row.contains(&true))) {
+        return Ok((0..size).collect());
+    }
+    let mut sorted: Vec<f64> = diagonal.iter().map(|entry| entry.abs()).collect();
+    sorted.sort_by(f64::total_cmp);
+    let ordinary =
+        sorted.iter().copied().filter(|&entry| entry > 0.0).nth(size / 10).unwrap_or(f64::INFINITY);
+    let noise = 1e-14 * coupling.largest_entry();
+    let coupled = |i: usize| coupling.row(i).any(|(_, value)| value.abs() > noise);
+    let is_dirichlet = |i: usize| {
+        let penalized = diagonal[i] >= PENALTY * ordinary;
+        penalized
+            || (!has_row[i]
+                && (policy == BareRows::Drop || has_column[i] || !coupled(i) || diagonal[i] == 1.0))
+    };
+    let (dropped, free): (Vec<usize>, Vec<usize>) = (0..size).partition(|&i| is_dirichlet(i));
+    let unclear: Vec<usize> = free.iter().copied().filter(|&i| !has_row[i]).collect();
+    // A bubble has no flux through the boundary, so it does not see the constant pressure.
+    let sees_constant = |&i: &usize| {
+        let (sum, size) = coupling
+            .row(i)
+            .fold((0.0, 0.0), |(sum, size): (f64, f64), (_, value)| (sum + value, size + value.abs()));
+        sum.abs() > 1e-6 * size && size > noise
+    };
+    if let Some(&row) = unclear.iter().find(|row| name == "M" || sees_constant(row)) {
+        refuse!(
+            "{} rows of {name}, such as row {}, hold only a diagonal entry, but B couples with them. If they are \
+             Dirichlet rows, pass --bare-rows drop; if they are true unknowns, --bare-rows keep",
+            unclear.len(),
+            row + 1
+        );
+    }
+    if !unclear.is_empty() {
+        notes.push(format!("{} rows of {name} hold only a diagonal entry and are kept, as bubbles. If they are Dirichlet rows, pass --bare-rows drop", unclear.len()));
+    }
+    if !dropped.is_empty() {
+        notes.push(format!("{} rows of {name} are Dirichlet rows with a bare diagonal, and are removed (--bare-rows keep would keep them)", dropped.len()));
+    }
+    Ok(free)
+}
+
+/// The matrix on the free rows, scaled to a unit diagonal, and the scale.
+fn normalized(name: &str, matrix: &Csr, free: &[usize]) -> Result<(Csr, Vec<f64>)> {
+    let matrix = matrix.select(free, free);
+    let scale = unit_diagonal_scale(&matrix, 1.0);
+    if let Some(row) = scale.iter().position(|entry| !entry.is_normal()) {
+        refuse!(
+            "{name} is not positive definite: its diagonal entry in row {} is {}. It must be the matrix of a norm",
+            free[row] + 1,
+            matrix.diagonal()[row]
+        );
+    }
+    Ok((symmetrized(name, matrix.scaled_by(&scale, &scale), free)?, scale))
+}
+
+fn symmetrized(name: &str, matrix: Csr, original_rows: &[usize]) -> Result<Csr> {
+    let mirrored = matrix.transpose();
+    if let Some((i, j, _)) =
+        matrix.plus(&mirrored.clone().scaled(-1.0)).triplets().find(|entry| entry.2.abs() > ASYMMETRY)
+    {
+        let (i, j) = (original_rows[i] + 1, original_rows[j] + 1);
+        refuse!(
+            "{name} is not symmetric: the entries ({i}, {j}) and ({j}, {i}) differ. If the file holds one triangle, its header must say `symmetric`"
+        );
+    }
+    Ok(matrix.plus(&mirrored).scaled(0.5))
+}

@@ -1,0 +1,112 @@
+//! `infsup list`: every name that the flags take, from the tables that define them.
+
+use crate::analysis::Constant;
+use crate::assembly::{METHODS, Problem};
+use crate::element::{ALIASES, Registry, shape_names};
+use crate::mesh::{Domain, Family, Split};
+use crate::report::{Cell, Column, Table};
+use crate::study::{BUILT_IN, Outcome, Study};
+use clap::ValueEnum;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Topic {
+    Spaces,
+    Pairs,
+    Problems,
+    Stabilizations,
+    Meshes,
+    Domains,
+    Splits,
+    Constants,
+    Studies,
+}
+
+/// Pairs that are often asked for, beside the aliases.
+const WELL_KNOWN: [(&str, &str); 5] = [
+    ("rt0-p1", "Bertrand–Boffi's dual mixed pair"),
+    ("rt0-p0", "The lowest Raviart–Thomas pair for mixed Poisson"),
+    ("q1-q1", "Equal order, for the stabilizations"),
+    ("q1-p0", "The pair with the checkerboard"),
+    ("V-Q", "Any two spaces that fit the cells and the problem"),
+];
+
+fn documented<T: ValueEnum>() -> Vec<Vec<String>> {
+    let values = T::value_variants().iter().filter_map(T::to_possible_value);
+    values
+        .map(|value| {
+            vec![value.get_name().into(), value.get_help().map(ToString::to_string).unwrap_or_default()]
+        })
+        .collect()
+}
+
+fn plain<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<Vec<String>> {
+    entries.into_iter().map(|(name, definition)| vec![name.into(), definition.into()]).collect()
+}
+
+/// Each entry's name and definition, and for some its cells and citation.
+fn entries(topic: Topic, registry: &Registry) -> Vec<Vec<String>> {
+    match topic {
+        Topic::Spaces => {
+            let spaces = registry.spaces().iter();
+            spaces
+                .map(|s| {
+                    vec![s.name.clone(), s.definition.clone(), shape_names(&s.shapes), s.citation.clone()]
+                })
+                .collect()
+        }
+        Topic::Pairs => {
+            let alias = |(name, [on_simplices, on_boxes]): (&str, [&str; 2])| {
+                let by_cell = format!("{on_simplices}, or {on_boxes} on quadrilaterals and hexahedra");
+                vec![name.into(), if on_simplices == on_boxes { on_simplices.into() } else { by_cell }]
+            };
+            ALIASES.map(alias).into_iter().chain(plain(WELL_KNOWN)).collect()
+        }
+        Topic::Problems => documented::<Problem>(),
+        Topic::Stabilizations => {
+            let weighted = METHODS
+                .map(|(_, name, weight, definition)| vec![format!("{name}:{weight}"), definition.into()]);
+            let condensed =
+                ("condensed:NAME", "B₂A₂₂⁻¹B₂ᵀ for the enrichment +NAME (Knobloch–Tobiska, (36))");
+            [plain([("none", "0")]), weighted.to_vec(), plain([condensed])].concat()
+        }
+        Topic::Meshes => Family::ALL
+            .map(|f| vec![f.name().into(), f.definition().into(), f.shape().plural().into()])
+            .to_vec(),
+        Topic::Domains => plain(Domain::DEFINITIONS),
+        Topic::Splits => plain(Split::ALL.map(|split| (split.name(), split.definition()))),
+        Topic::Constants => documented::<Constant>(),
+        Topic::Studies => {
+            let title = |text: &str| Study::parse(text).map(|study| study.title).unwrap_or_default();
+            BUILT_IN.iter().map(|(name, text)| vec![name.to_string(), title(text)]).collect()
+        }
+    }
+}
+
+pub(super) fn catalogue(only: Option<Topic>, registry: &Registry) -> Outcome {
+    const KEYS: [&str; 5] = ["topic", "name", "definition", "cells", "citation"];
+    let columns =
+        |keys: &[&str]| keys.iter().map(|&key| Column { key: key.into(), label: key.into() }).collect();
+    let cells = |entry: &Vec<String>| entry.iter().cloned().map(Cell::Text).collect::<Vec<_>>();
+    let mut outcome =
+        Outcome { csv: Table { columns: columns(&KEYS), ..Table::default() }, ..Outcome::default() };
+    for &topic in Topic::value_variants().iter().filter(|&&topic| only.is_none_or(|only| only == topic)) {
+        let (title, entries) = (format!("{topic:?}"), entries(topic, registry));
+        let (name, keys) = (title.to_lowercase(), &KEYS[1..=entries.first().map_or(2, Vec::len)]);
+        let object = |entry: &Vec<String>| {
+            keys.iter().zip(entry).map(|(&key, text)| (key, text.as_str())).collect::<serde_json::Value>()
+        };
+        outcome.set_json(&name, entries.iter().map(object).collect::<Vec<_>>());
+        for entry in &entries {
+            let mut row = [vec![Cell::Text(name.clone())], cells(entry)].concat();
+            row.resize(KEYS.len(), Cell::Empty);
+            outcome.csv.rows.push(row);
+        }
+        outcome.tables.push(Table {
+            title,
+            columns: columns(keys),
+            rows: entries.iter().map(cells).collect(),
+            ..Table::default()
+        });
+    }
+    outcome
+}

@@ -1,0 +1,112 @@
+//! Runs the sections of a study, and gathers their outcomes into one folder.
+
+use super::file::Study;
+use super::{Context, Folder, Outcome, page};
+use crate::report::{Cell, Column, Finding, Section, Table};
+use crate::{Error, Result};
+use serde_json::{Value, json};
+
+/// A command line for a POSIX shell.
+pub(crate) fn shell_command(arguments: &[String]) -> String {
+    let quoted = |word: &String| {
+        let is_plain =
+            !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "+,-./:=_".contains(c));
+        if is_plain { word.clone() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    arguments.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
+impl Study {
+    /// Runs all sections, whatever fails, and returns their outcome and the files that it makes.
+    /// A shard only adds its cases to the folder's store.
+    pub fn run(
+        &self,
+        command: &str,
+        folder: &Folder,
+        context: &mut Context,
+    ) -> Result<(Outcome, Vec<(String, Vec<u8>)>)> {
+        (context.store, context.draws) = (Some(folder.clone()), true);
+        let (mut whole, mut files, mut parts) = (Outcome::default(), Vec::new(), Vec::new());
+        let (mut rows, mut sequences, mut summaries) = (Vec::new(), Vec::new(), Vec::new());
+        for section in &self.sections {
+            let before = [context.warnings.len(), context.notes.len(), context.failures.len()];
+            context.forget_inputs();
+            let outcome = section.job.run(context).unwrap_or_else(|error| {
+                context.failures.push(error);
+                Outcome::default()
+            });
+            let failures: Vec<String> = context.failures[before[2]..].iter().map(Error::to_string).collect();
+            for failure in &mut context.failures[before[2]..] {
+                *failure = Error::Computation(format!("section {}: {failure}", section.name));
+            }
+            if context.shard.is_some() {
+                continue;
+            }
+            if !outcome.csv.rows.is_empty() {
+                files.extend(outcome.files(&format!("{}/", section.name))?);
+            }
+            let warnings = [&context.warnings[before[0]..], &context.notes[before[1]..]].concat();
+            let mut part = Section {
+                title: section.title.clone(),
+                description: section.description.clone(),
+                ..outcome.section(shell_command(&section.arguments), warnings)
+            };
+            let failed = |detail: &String| Finding {
+                subject: section.title.clone(),
+                verdict: "failed".into(),
+                detail: detail.clone(),
+            };
+            part.verdicts.extend(failures.iter().map(failed));
+            part.setting.push(("The whole study".into(), command.into()));
+            parts.push(part);
+            for (field, all) in [("rows", &mut rows), ("sequences", &mut sequences)] {
+                let entries =
+                    outcome.json.get(field).and_then(Value::as_array).into_iter().flatten().cloned();
+                all.extend(entries.map(|mut entry| {
+                    entry["section"] = json!(section.name);
+                    entry
+                }));
+            }
+            summaries.push(json!({"name": section.name, "title": section.title, "command": section.arguments[1], "failures": failures}));
+            append_rows(&mut whole.csv, &outcome.csv, &section.name);
+            let titled = |(index, table): (usize, Table)| {
+                if index == 0 { Table { title: section.title.clone(), ..table } } else { table }
+            };
+            whole.tables.extend(outcome.tables.into_iter().enumerate().map(titled));
+            whole.unmet.extend(outcome.unmet);
+        }
+        if context.shard.is_none() {
+            if let Some(first) = parts.first_mut().filter(|_| !self.description.is_empty()) {
+                first.description = format!("{}\n\n{}", self.description, first.description).trim().into();
+            }
+            files.push(("results.csv".into(), whole.csv.csv().into_bytes()));
+            files.push(page(&self.title, parts));
+        }
+        whole.set_json("rows", rows);
+        whole.set_json("sequences", sequences);
+        whole.set_json("sections", summaries);
+        whole.set_json("cases", context.tally);
+        Ok((whole, files))
+    }
+}
+
+/// Adds a section's rows to the table of all, which has every column that any section has.
+fn append_rows(whole: &mut Table, part: &Table, section: &str) {
+    let own = Column { key: "section".into(), label: "section".into() };
+    for column in [&own].into_iter().chain(&part.columns) {
+        if !whole.columns.iter().any(|known| known.key == column.key) {
+            whole.columns.push(column.clone());
+            whole.rows.iter_mut().for_each(|row| row.push(Cell::Empty));
+        }
+    }
+    let sources: Vec<Option<usize>> = whole
+        .columns
+        .iter()
+        .map(|column| part.columns.iter().position(|own| own.key == column.key))
+        .collect();
+    for row in &part.rows {
+        let cells =
+            sources[1..].iter().map(|source| source.map_or(Cell::Empty, |source| row[source].clone()));
+        whole.rows.push([Cell::Text(section.into())].into_iter().chain(cells).collect());
+    }
+}
