@@ -11,6 +11,7 @@ pub(super) struct World {
     rank: i32,
     size: i32,
     ranks_on_node: i32,
+    blas_ready: i32,
 }
 
 /// `struct input`
@@ -144,6 +145,11 @@ impl World {
 
     pub fn ranks_on_node(&self) -> u64 {
         self.ranks_on_node as u64
+    }
+
+    /// Whether the address space had room for the work area of the BLAS.
+    pub fn blas_ready(&self) -> bool {
+        self.blas_ready != 0
     }
 
     /// Rank 0's words.

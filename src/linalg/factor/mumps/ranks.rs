@@ -135,8 +135,10 @@ impl Rank {
         }
     }
 
-    fn account_here(&mut self, limit: f64) -> Vec<[f64; 2]> {
-        self.world.gather([self.instances.values().map(|(_, bytes)| bytes).sum(), limit])
+    /// For each rank: the memory that it needs, its limit, and one if it can call the BLAS.
+    fn account_here(&mut self, limit: f64) -> Vec<[f64; 3]> {
+        let needed = self.instances.values().map(|(_, bytes)| bytes).sum();
+        self.world.gather([needed, limit, self.world.blas_ready().into()])
     }
 
     fn run_here(&mut self, key: Key, job: Job, pivoting: Pivoting, input: Input) -> Report {
@@ -181,15 +183,19 @@ impl Rank {
     /// Refuses factors that would not fit on one of the other ranks. Rank 0 holds more, and checks for itself.
     pub fn check_memory(&mut self) -> Result<()> {
         self.announce(Order::Account);
-        let accounts = self.account_here(f64::INFINITY);
-        match accounts.into_iter().enumerate().find(|(_, [bytes, limit])| bytes > limit) {
-            Some((rank, [bytes, limit])) => refuse!(
-                "the factorization needs about {} of memory on rank {rank}, and the limit there is {}. Take a \
-                 coarser mesh, raise --max-memory, or run more ranks on more machines (docs/cluster.md)",
-                size_in_words(bytes),
-                size_in_words(limit)
-            ),
-            None => Ok(()),
+        for (rank, [needed, limit, blas_ready]) in self.account_here(f64::INFINITY).into_iter().enumerate() {
+            if blas_ready == 0.0 {
+                fail!("rank {rank} has too little address space to run MUMPS. Raise its `ulimit -v`");
+            }
+            if needed > limit {
+                refuse!(
+                    "the factorization needs about {} of memory on rank {rank}, and the limit there is {}. Take \
+                     a coarser mesh, raise --max-memory, or run more ranks on more machines (docs/cluster.md)",
+                    size_in_words(needed),
+                    size_in_words(limit)
+                );
+            }
         }
+        Ok(())
     }
 }

@@ -1,6 +1,8 @@
 /* MPI and MUMPS behind plain integers and arrays, so that the compiler takes the layout of their types from
  * the system's own headers. ffi.rs declares these functions. An error in an MPI call ends all ranks. */
 
+#define _GNU_SOURCE
+#include <dlfcn.h>
 #include <dmumps_c.h>
 #include <mpi.h>
 #include <stdint.h>
@@ -17,7 +19,7 @@ _Static_assert(sizeof(((DMUMPS_STRUC_C *)0)->nnz) == sizeof(int64_t), "infsup ne
 #define RINFOG(i) rinfog[(i) - 1]
 
 struct world {
-    int32_t rank, size, ranks_on_node;
+    int32_t rank, size, ranks_on_node, blas_ready;
 };
 
 struct input {
@@ -33,6 +35,22 @@ struct report {
     int32_t status, detail, failed_rank, negative;
 };
 
+/* OpenBLAS maps 128 MB at its first call, and tries for ever if `ulimit -v` forbids that. So make that call
+ * now, if there is room: a later shortage then meets MUMPS, which reports it. */
+static int32_t prepare_blas(void) {
+    void *volatile room = malloc((size_t)160 << 20);
+    if (!room) return 0;
+    free(room);
+    typedef void solver(const char *, const char *, const char *, const char *, const int *, const int *,
+                        const double *, const double *, const int *, double *, const int *, size_t, size_t,
+                        size_t, size_t);
+    solver *dtrsm = (solver *)dlsym(RTLD_DEFAULT, "dtrsm_");
+    const int n = 1;
+    double one = 1, x = 1;
+    if (dtrsm) dtrsm("L", "L", "N", "N", &n, &n, &one, &one, &n, &x, &n, 1, 1, 1, 1);
+    return 1;
+}
+
 struct world infsup_mpi_start(int32_t alone) {
     if (alone) {
         /* Without a launcher, Open MPI would start a daemon and listen on the network. */
@@ -47,7 +65,7 @@ struct world infsup_mpi_start(int32_t alone) {
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks_on_node);
     MPI_Comm_free(&node);
-    return (struct world){rank, size, ranks_on_node};
+    return (struct world){rank, size, ranks_on_node, prepare_blas()};
 }
 
 void infsup_mpi_end(void) { MPI_Finalize(); }
