@@ -1,6 +1,7 @@
 //! The program: arguments in, text out.
 
 mod arguments;
+mod launch;
 mod list;
 mod output;
 
@@ -36,9 +37,13 @@ pub fn main() -> ExitCode {
         say("error", &error.to_string());
         status_of(&error)
     };
-    ExitCode::from(
-        std::panic::catch_unwind(|| run(Arguments::parse()).unwrap_or_else(status)).unwrap_or(FAILED),
-    )
+    ExitCode::from(launch::once(Arguments::try_parse(), |parsed| match parsed {
+        Ok(arguments) => run(arguments).unwrap_or_else(status),
+        Err(usage) => {
+            usage.print().ok();
+            if usage.use_stderr() { BAD_INPUT } else { 0 }
+        }
+    }))
 }
 
 fn status_of(error: &Error) -> u8 {
@@ -47,6 +52,7 @@ fn status_of(error: &Error) -> u8 {
 
 fn run(arguments: Arguments) -> Result<u8> {
     let Arguments { command, format, out, machine } = arguments;
+    machine.engine.check()?;
     let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     let repeat = shell_command(&std::iter::once("infsup".to_owned()).chain(words).collect::<Vec<_>>());
     let (mut context, outcome, written) = match command {
