@@ -38,9 +38,10 @@ impl Scalar {
     #[inline]
     pub fn decode(self, bytes: &[u8], order: ByteOrder) -> f64 {
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = match order {
-            ByteOrder::Big => bytes.iter().fold(0, append),
-            ByteOrder::Little => bytes.iter().rev().fold(0, append),
+        let bits = match (order, bytes.try_into()) {
+            (ByteOrder::Little, Ok(eight)) => u64::from_le_bytes(eight),
+            (ByteOrder::Little, _) => bytes.iter().rev().fold(0, append),
+            (ByteOrder::Big, _) => bytes.iter().fold(0, append),
         };
         match self {
             Self::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,

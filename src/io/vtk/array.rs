@@ -181,7 +181,12 @@ impl<'a> Stream<'a> {
             letters.clear();
             while letters.len() < wanted {
                 let piece = self.source.split_off(..wanted - letters.len()).ok_or_else(cut_short)?;
-                letters.extend(piece.iter().filter(|letter| !letter.is_ascii_whitespace()));
+                // Copying whole is much faster than filtering.
+                if piece.iter().fold(u8::MAX, |lowest, &letter| lowest.min(letter)) > b' ' {
+                    letters.extend_from_slice(piece);
+                } else {
+                    letters.extend(piece.iter().filter(|letter| !letter.is_ascii_whitespace()));
+                }
             }
             let mut rest = letters.as_slice();
             while !rest.is_empty() {

@@ -49,7 +49,10 @@ pub(in crate::io) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
         if place + 1 < pieces.len() {
             earlier.extend(points.iter().map(key).zip(tags.iter().copied()));
         }
-        piece.cells(&mut decoder)?.add_to(raw, first_cell, |point| tags.get(point as usize).copied())?;
+        // The first piece's tags are its indices; looking them up would cost a cache miss each.
+        let tag =
+            |point: i64| tags.get(point as usize).map(|tag| if first_point == 0 { point } else { *tag });
+        piece.cells(&mut decoder)?.add_to(raw, first_cell, tag)?;
         (first_point, first_cell) = (first_point + points.len() as i64, first_cell + piece.cell_count);
     }
     Ok(())

@@ -39,7 +39,8 @@ impl<'a> Survey<'a> {
     pub fn new(labels: Labels<'a>, rounding: Rounding) -> Result<Self> {
         let mesh = labels.mesh;
         cells::check_valence(&labels)?;
-        let forms = cells::forms(&labels, rounding)?;
+        // Numbering the facets takes one thread only.
+        let forms = rayon::join(|| mesh.facets(), || cells::forms(&labels, rounding)).1?;
         cells::check_neighbours(&labels, &forms)?;
         let boundary: Vec<Side> = mesh.boundary().map(|(_, side)| side).collect();
         let tree = Tree::new(boundary.iter().map(|&side| Bounds::around(corners(mesh, side))).collect());

@@ -25,7 +25,8 @@ impl Bounds {
 
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
-        (0..3).all(|k| self.low[k] <= other.high[k] && other.low[k] <= self.high[k])
+        // Without short cuts: their branches cannot be predicted.
+        (0..3).fold(true, |all, k| all & (self.low[k] <= other.high[k]) & (other.low[k] <= self.high[k]))
     }
 
     fn centre(&self) -> Point {
