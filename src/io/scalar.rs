@@ -64,13 +64,17 @@ pub(super) fn whole(value: f64) -> Result<i64> {
     Ok(value as i64)
 }
 
+/// The quick way for most words of a mesh.
+#[inline]
+fn digits(word: &[u8]) -> Option<i64> {
+    let plain = (1..=18).contains(&word.len()) && word.iter().all(u8::is_ascii_digit);
+    plain.then(|| word.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')))
+}
+
 /// Takes `3.0` and `3e0` too, which scripts write for indices.
 #[inline]
 pub(super) fn parse_integer(word: &[u8]) -> Result<i64> {
-    if (1..=18).contains(&word.len()) && word.iter().all(u8::is_ascii_digit) {
-        return Ok(word.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')));
-    }
-    match parse_number(word).and_then(whole) {
+    match digits(word).map_or_else(|| parse_number(word).and_then(whole), Ok) {
         Ok(value) => Ok(value),
         Err(_) => refuse!("expected a whole number, found {}", quoted(word)),
     }
@@ -92,6 +96,9 @@ pub(super) fn finite(value: f64) -> Result<f64> {
 /// Any number, NaN included.
 #[inline]
 pub(super) fn parse_number(word: &[u8]) -> Result<f64> {
+    if let Some(value) = digits(word) {
+        return Ok(value as f64);
+    }
     let parsed = std::str::from_utf8(word).ok().and_then(|word| word.parse().ok().or_else(|| fortran(word)));
     let Some(value) = parsed else {
         let hint =

@@ -6,7 +6,7 @@ use crate::error::refuse;
 use crate::io::scalar::Scalar;
 
 /// The most physical groups of one entity: each keeps a copy of its facets.
-const MAX_GROUPS: usize = 1000;
+const MAX_GROUPS: usize = 100;
 
 impl Reader<'_, '_> {
     pub(super) fn entity_groups(&mut self, partitioned: bool) -> Result<()> {

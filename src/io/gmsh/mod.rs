@@ -83,8 +83,9 @@ impl Reader<'_, '_> {
     }
 
     fn skip_section(&mut self, name: &str) -> Result<()> {
-        let is_empty = |word: &[u8]| word == b"0" || word.starts_with(&[0; 8]) || word.starts_with(b"$");
-        if name == "Periodic" && !self.scan.peek().is_some_and(is_empty) {
+        self.scan.skip_line();
+        let is_empty = || self.scan.rest().starts_with(&[0; 8]) || self.scan.peek() == Some(b"0");
+        if name == "Periodic" && !is_empty() {
             self.raw.note(super::meshes::PERIODIC);
         }
         if !self.scan.skip_past(format!("$End{name}").as_bytes()) {

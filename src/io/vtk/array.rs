@@ -2,7 +2,7 @@
 
 use crate::error::refuse;
 use crate::io::input::{Allowance, quoted};
-use crate::io::scalar::{ByteOrder, Scalar};
+use crate::io::scalar::{ByteOrder, Scalar, parse_number};
 use crate::io::scanner::Scanner;
 use crate::io::xml::Element;
 use crate::{Error, Result};
@@ -98,7 +98,7 @@ impl<'a> Decoder<'a> {
         let (source, base64) = match array.format.as_str() {
             "binary" => (&*array.content, true),
             "appended" => (self.appended.0.get(array.offset..).unwrap_or_default(), self.appended.1),
-            _ => return parse(&array.content, scalar),
+            _ => return parse(&array.content),
         };
         let mut stream = Stream { source, base64, decoded: Vec::new() };
         let bytes = if self.compressor.is_empty() {
@@ -151,12 +151,9 @@ impl<'a> Decoder<'a> {
     }
 }
 
-fn parse(text: &[u8], scalar: Scalar) -> Result<Vec<f64>> {
-    let (mut scan, mut values) = (Scanner::new(text, None), Vec::new());
-    while scan.has_more() {
-        values.push(if scalar.is_integer() { scan.int()? as f64 } else { scan.number(scalar)? });
-    }
-    Ok(values)
+fn parse(text: &[u8]) -> Result<Vec<f64>> {
+    let mut scan = Scanner::new(text, None);
+    std::iter::from_fn(|| scan.next_word()).map(parse_number).collect()
 }
 
 /// Bytes, raw or in base64. Writers encode a header with its data or apart, so padding may come midway.

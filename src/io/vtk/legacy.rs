@@ -114,9 +114,7 @@ impl Reader<'_, '_> {
 
     fn numbers(&mut self, scalar: Scalar, count: usize) -> Result<Vec<f64>> {
         self.scan.begin_data();
-        if self.scan.binary.is_none() && scalar.is_integer() {
-            return (0..count).map(|_| self.scan.int().map(|value| value as f64)).collect();
-        }
+
         (0..count).map(|_| self.scan.number(scalar)).collect()
     }
 

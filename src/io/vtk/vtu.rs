@@ -29,7 +29,8 @@ struct Outline<'a> {
 pub(in crate::io) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
     let Outline { mut decoder, pieces, field_data } = Xml::run(bytes, |xml| outline(xml, bytes))?;
     for array in field_data.iter().filter(|array| array.scalar.is_some_and(|scalar| scalar.is_integer())) {
-        grid::name_part(raw, &array.name, &decoder.all_values(array)?);
+        // Most field data are no names, and the mesh does not depend on them.
+        grid::name_part(raw, &array.name, &decoder.all_values(array).unwrap_or_default());
     }
     // Pieces cannot share points, so each repeats those on its cuts.
     let mut earlier: HashMap<[u64; 3], i64> = HashMap::new();

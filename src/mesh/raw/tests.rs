@@ -286,3 +286,22 @@ fn a_plane_mesh_keeps_its_shape_and_its_corner_order() {
     assert!(slanted.points().iter().all(|point| point[2] == 0.0));
     assert!((slanted.measure() - 1.0).abs() < 1e-14 && (slanted.h() - raised.h()).abs() < 1e-14);
 }
+
+#[test]
+fn what_would_take_quadratic_time_is_refused() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let triangles = |count: i64, corners: fn(i64) -> [i64; 3]| {
+        (0..count).map(|k| (Shape::Triangle, corners(k).to_vec())).collect()
+    };
+    let points = (0..6000).map(|_| [rng.f64(), rng.f64(), 0.0]).collect();
+    Soup { points, cells: triangles(2000, |k| [3 * k, 3 * k + 1, 3 * k + 2]) }.assert_refused("overlap");
+
+    let points = (0..10_003).map(|k| [k.into(), f64::from(k.min(1)), 0.0]).collect();
+    Soup { points, cells: triangles(10_001, |k| [0, k + 1, k + 2]) }
+        .assert_refused("more cells than the limit");
+
+    let points =
+        (0..600).flat_map(|k| [[0.0; 3], [k.into(), 600.0, 0.0], [(k + 1).into(), 600.0, 0.0]]).collect();
+    Soup { points, cells: triangles(600, |k| [3 * k, 3 * k + 1, 3 * k + 2]) }
+        .assert_refused("limit of 1000 touch");
+}

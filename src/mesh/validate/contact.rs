@@ -3,13 +3,14 @@
 //! Within the mesh, a vertex is at least the thickness of its cells away from any facet that it does not
 //! belong to. What comes much nearer than that does so across a gap in the mesh.
 
-use super::{Bounds, MAX_VALENCE, Survey, corners};
+use super::{Bounds, Survey, corners};
 use crate::Result;
 use crate::error::refuse;
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, cross, dot, mean, norm, scale, sub};
 use crate::mesh::topology::Side;
 use rayon::prelude::*;
+use std::cell::LazyCell;
 
 /// Things touch when they are nearer than this fraction of the thickness of their cells.
 const TOUCH: f64 = 1e-3;
@@ -17,6 +18,8 @@ const TOUCH: f64 = 1e-3;
 const TOUCH_IF_ROUNDED: f64 = 0.1;
 /// The same for a vertex that is joined to both ends of an edge: a hanging node moved onto a curve.
 const TOUCH_IF_JOINED: f64 = 0.25;
+/// The most facets that may touch a vertex from outside. The work grows with its square.
+const MAX_TOUCHING: usize = 1000;
 
 const CURE: &str = "Make the mesh conforming: neighbours must share whole edges and faces.";
 
@@ -50,10 +53,12 @@ impl Survey<'_> {
         let mesh = self.mesh;
         let point = mesh.points()[vertex as usize];
         let distance_to = |other: u32| norm(sub(mesh.points()[other as usize], point));
-        let (own, others): (Vec<Side>, Vec<Side>) =
-            self.near(point, TOUCH_IF_JOINED * thickness).partition(|&side| self.holds(side, vertex));
+        let near = |own: bool| {
+            self.near(point, TOUCH_IF_JOINED * thickness).filter(move |&side| self.holds(side, vertex) == own)
+        };
+        let own = LazyCell::new(|| near(true).collect::<Vec<_>>());
         let (mut twin, mut touched) = (None::<u32>, 0);
-        for side in others {
+        for side in near(false) {
             let thickness = thickness.min(self.forms[side.cell].thickness);
             let (distance, tolerance) = (self.distance(point, side), self.tolerance(point, side, thickness));
             let hangs = if distance <= tolerance {
@@ -70,9 +75,12 @@ impl Survey<'_> {
                     "{node} is a hanging node: it lies on a side of {cell} but is no corner of it. {CURE}"
                 );
             }
-        }
-        if touched > MAX_VALENCE {
-            refuse!("more facets than the limit of {MAX_VALENCE} meet {}", self.labels.node(vertex));
+            if touched > MAX_TOUCHING {
+                refuse!(
+                    "more facets of other nodes than the limit of {MAX_TOUCHING} touch {}",
+                    self.labels.node(vertex)
+                );
+            }
         }
         Ok(twin)
     }

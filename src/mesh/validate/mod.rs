@@ -45,6 +45,7 @@ impl<'a> Survey<'a> {
         let boundary: Vec<Side> = mesh.boundary().map(|(_, side)| side).collect();
         let tree = Tree::new(boundary.iter().map(|&side| Bounds::around(corners(mesh, side))).collect());
         let mut survey = Self { mesh, labels, rounding, forms, boundary, tree, twins: Vec::new() };
+        survey.check_for_heaps()?;
         survey.twins = survey.check_vertices()?;
         Ok(survey)
     }

@@ -20,6 +20,10 @@ const INSET: f64 = 1e-6;
 const INSET_AT_SLIT: f64 = 0.3;
 /// After this many boxes a search tests the cell's own sides too: the box of a slanted thin cell is large.
 const CHEAP_TESTS: usize = 64;
+/// How many cells are tried for lying in a heap.
+const HEAP_SAMPLES: usize = 16;
+/// How many facets in one cell make a heap. Fewer may be copies of the cell, which merging removes.
+const HEAP_FACETS: usize = 64;
 
 /// The half-space of the x with normal · (x − base) < 0.
 #[derive(Debug, Clone, Copy, Default)]
@@ -78,9 +82,7 @@ impl Survey<'_> {
             .unzip();
         let tree = super::Tree::new(probes.iter().map(bounds).collect());
         let overlap = (0..self.mesh.cell_count()).into_par_iter().find_map_first(|cell| {
-            let own = Bounds::around(
-                self.mesh.cell(cell).iter().map(|&vertex| self.mesh.points()[vertex as usize]),
-            );
+            let own = self.bounds(cell);
             let walls = LazyCell::new(|| self.walls(cell));
             let mut tests = 0;
             let reaches = |bounds: &Bounds| {
@@ -91,6 +93,24 @@ impl Survey<'_> {
             let enters = |&item: &usize| owners[item] != cell && !probes[item].clipped(&walls).is_empty();
             tree.search(reaches).find(enters).map(|item| (cell, owners[item]))
         });
+        self.refuse_overlap(overlap)
+    }
+
+    /// Tries a few cells for lying in a heap, where the search for hanging nodes would be quadratic.
+    pub(super) fn check_for_heaps(&self) -> Result<()> {
+        let count = self.mesh.cell_count();
+        let overlap = (0..count).step_by(count.div_ceil(HEAP_SAMPLES)).find_map(|cell| {
+            let (own, walls) = (self.bounds(cell), self.walls(cell));
+            let near = self.tree.search(|bounds| bounds.meets(&own)).map(|item| self.boundary[item]);
+            let enters = |side: &Side| {
+                side.cell != cell && !self.probe(*side, INSET_AT_SLIT).clipped(&walls).is_empty()
+            };
+            near.filter(enters).nth(HEAP_FACETS).map(|side| (cell, side.cell))
+        });
+        self.refuse_overlap(overlap)
+    }
+
+    fn refuse_overlap(&self, overlap: Option<(usize, usize)>) -> Result<()> {
         if let Some((a, b)) = overlap {
             refuse!(
                 "{} and {} overlap. Remove one of them, or unite the overlapping shapes before you mesh them.",
@@ -99,6 +119,10 @@ impl Survey<'_> {
             );
         }
         Ok(())
+    }
+
+    fn bounds(&self, cell: usize) -> Bounds {
+        Bounds::around(self.mesh.cell(cell).iter().map(|&vertex| self.mesh.points()[vertex as usize]))
     }
 
     /// The walls of the cell. A warped face gives way to the plane through its innermost corner.
