@@ -91,6 +91,12 @@ impl Setting {
         }
     }
 
+    /// A seminorm may fail to be a norm, for want of boundary conditions or of Korn's inequality.
+    pub fn has_definite_norm(&self, problem: Problem) -> bool {
+        let held_all_round = self.norm != Norm::Strain && self.dirichlet.is_none() && self.slip.is_empty();
+        problem != Problem::Stokes || held_all_round
+    }
+
     /// The boundary conditions, as a table's heading states them.
     pub fn describe_boundary(&self, problem: Problem) -> String {
         let slip =

@@ -89,10 +89,7 @@ impl<'m> System<'m> {
         }
         let places: Vec<Place> = [v_places, q_places].concat();
         let mut pencil = Pencil::new(a, copies, b, m, c).placed(places).with_constants(constants);
-        // A seminorm may fail to be a norm, for want of boundary conditions or of Korn's inequality.
-        let held_all_round =
-            setting.norm != Norm::Strain && setting.dirichlet.is_none() && setting.slip.is_empty();
-        pencil.known_definite = problem != Problem::Stokes || held_all_round;
+        pencil.known_definite = setting.has_definite_norm(problem);
         Ok(Self { spaces, pencil, dofs_v, basis })
     }
 
@@ -116,7 +113,7 @@ impl<'m> System<'m> {
 }
 
 /// For each row of a basis, the property of an unknown that it is made of.
-fn inherited<T: Copy>(basis: &Csr, property: &[T]) -> Vec<T> {
+pub(crate) fn inherited<T: Copy>(basis: &Csr, property: &[T]) -> Vec<T> {
     (0..basis.nrows()).filter_map(|row| basis.row(row).next()).map(|(dof, _)| property[dof]).collect()
 }
 

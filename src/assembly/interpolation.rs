@@ -1,0 +1,61 @@
+//! Interpolation by an element's functionals: of a formula, and of another space's functions.
+
+use super::{Extent, Operator, Sampling, Space, Values, assemble};
+use crate::element::{Basis, Field, Rule};
+use crate::linalg::Csr;
+use crate::mesh::geometry::{CellMap, axis, dot, scale};
+use crate::mesh::{Point, Shape};
+
+/// The functional of a basis function on a cell, as points of the reference cell with physical weights.
+/// For a scalar function it acts on the component `copy`. Functions without a functional give nothing.
+pub(crate) fn samples<'a>(
+    basis: &'a Basis,
+    map: &'a CellMap,
+    copy: usize,
+) -> impl Iterator<Item = (Point, Point)> + 'a {
+    let physical = move |&(x, weight): &(Point, Point)| match basis.field {
+        Field::Piola(_) => {
+            let jacobian = map.jacobian(x);
+            (x, scale(jacobian.determinant, jacobian.gradient(weight)))
+        }
+        _ => (x, scale(weight[0], axis(copy))),
+    };
+    basis.functional.iter().flat_map(|functional| &functional.samples).map(physical)
+}
+
+/// The interpolants of the free functions of `from`, one a column, in the free unknowns of `onto`.
+/// Where the cells that share an unknown disagree, it takes their mean.
+pub(crate) fn interpolation_matrix(from: &Space, onto: &Space) -> Csr {
+    let points = |shape: Shape| {
+        let bases = onto.elements.iter().filter(|element| element.shape == shape).flat_map(|e| &e.basis);
+        let functionals = bases.filter_map(|basis| basis.functional.as_ref());
+        Rule::at(functionals.flat_map(|functional| functional.samples.iter().map(|sample| sample.0)))
+    };
+    let (sampling, mut cells) = (Sampling::at(&[from], points), vec![0.0; onto.total()]);
+    onto.for_each_dof(|_, _, dof| cells[dof] += 1.0);
+    assemble(onto, from, Extent::Free, || {
+        let (mut cursor, mut values, cells) = (sampling.cursor(), Values::default(), &cells);
+        move |cell: usize, matrix: &mut [f64]| {
+            cursor.visit(cell);
+            cursor.evaluate(0, Operator::Value, &mut values);
+            let (mut rows, mut first_point) = (matrix.chunks_exact_mut(values.functions()), 0);
+            for (basis, &dof) in onto.element(cell).basis.iter().zip(onto.first_dofs(cell)) {
+                let share = cells.get(dof as usize).map_or(0.0, |count: &f64| count.recip());
+                for (copy, row) in rows.by_ref().take(onto.copies(basis)).enumerate() {
+                    for (point, (_, weight)) in (first_point..).zip(samples(basis, &cursor.map, copy)) {
+                        for (j, entry) in row.iter_mut().enumerate() {
+                            *entry += share * dot(weight, padded(values.at(j, point)));
+                        }
+                    }
+                }
+                first_point += samples(basis, &cursor.map, 0).count();
+            }
+        }
+    })
+}
+
+/// Up to three numbers as a vector.
+#[inline]
+pub(crate) fn padded(numbers: &[f64]) -> Point {
+    std::array::from_fn(|k| numbers.get(k).copied().unwrap_or(0.0))
+}
