@@ -124,10 +124,13 @@ pub(super) fn add_constants(
                     "no Poincaré constant: it needs a space with a Dirichlet condition and a free unknown",
                 )
             }
-            Constant::Fortin => (
-                row.fortin,
-                "no Fortin operator is built in for this pair and setting; `cr` and `fs` have one",
-            ),
+            Constant::Fortin => {
+                row.fortin = super::fortin::norm(mesh, setting, resources)?;
+                (
+                    row.fortin,
+                    "no Fortin operator is built in for this pair and setting; `cr` and `fs` have one",
+                )
+            }
         };
         row.warnings.extend(found.is_none().then(|| absence.to_owned()));
     }

@@ -2,6 +2,7 @@
 
 mod concentration;
 mod constants;
+mod fortin;
 mod gamma;
 mod matrices;
 mod measure;
