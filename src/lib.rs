@@ -11,6 +11,7 @@ mod io;
 mod linalg;
 mod mesh;
 mod report;
+mod solve;
 mod study;
 
 pub use cli::main;

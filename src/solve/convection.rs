@@ -1,0 +1,200 @@
+//! The terms outside the symmetric matrix, and their derivative: convection and residual stabilizations.
+//!
+//! With ρ = 1/ν, the scaled pressure p and the residual r = ρf − ρ(∇u)u − ∇p + Δu, they are
+//!
+//! - in the momentum equation, ρ((∇u)u, v) − ρ((∇v)u, w);
+//! - in the continuity equation of `pspg` and `supg`, γh²(Δu − ρ(∇u)u, ∇q).
+//!
+//! The fine velocity w is γh²r under `supg` (Knobloch–Tobiska's (55)), the enrichment u² under a consistent
+//! `condensed:` (their (49)), and otherwise zero. u is the velocity without a condensed enrichment.
+
+use super::data::Fluid;
+use super::equations::Equations;
+use super::integrate::{Quadrature, rows, scattered};
+use super::task::residual_weight;
+use crate::Result;
+use crate::assembly::{Cursor, Method, Operator, Spaces, Stabilization, Values, padded};
+use crate::element::Element;
+use crate::formula::Jet;
+use crate::linalg::Csr;
+use crate::mesh::Point;
+use crate::mesh::geometry::{add, axis, combine, dot, scale, sub};
+use std::array::from_fn;
+
+/// A function of V at a point.
+#[derive(Clone, Copy, Default)]
+struct Velocity {
+    value: Point,
+    gradient: [Point; 3],
+    laplacian: Point,
+}
+
+impl Velocity {
+    /// (∇v) direction
+    fn along(&self, direction: Point) -> Point {
+        self.gradient.map(|row| dot(row, direction))
+    }
+
+    fn add(&mut self, factor: f64, other: &Self) {
+        self.value = add(self.value, scale(factor, other.value));
+        self.gradient = from_fn(|i| add(self.gradient[i], scale(factor, other.gradient[i])));
+        self.laplacian = add(self.laplacian, scale(factor, other.laplacian));
+    }
+}
+
+/// One function of V or Q at a point: what it tests, and what it changes as an unknown.
+#[derive(Clone, Copy, Default)]
+struct Role {
+    local: usize,
+    /// Its part in u.
+    coarse: Velocity,
+    /// The factors of ρ(∇u)u, of w and of Δu in its equation.
+    tests: [Point; 3],
+    /// The derivatives of those three by its coefficient.
+    changes: [Point; 3],
+}
+
+/// What a chunk of cells gathers, and its work space.
+#[derive(Default)]
+struct Gathered {
+    terms: Vec<(u32, f64)>,
+    derivative: Vec<(usize, usize, f64)>,
+    gradients: [Values; 2],
+    /// The element's reference jets by function and point, for the shape and number of points in `jets_of`.
+    jets: Vec<Jet>,
+    jets_of: (usize, usize),
+}
+
+pub(super) struct Convection<'a> {
+    equations: &'a Equations<'a>,
+    quadrature: Quadrature<'a>,
+    gamma: f64,
+    upwinds: bool,
+    /// Δu counts in the residual. For degree one the paper leaves it out.
+    curved: bool,
+}
+
+impl<'a> Convection<'a> {
+    /// `None` where the symmetric matrix is the whole problem.
+    pub fn new(equations: &'a Equations<'a>) -> Option<Self> {
+        let Equations { setting, task, spaces: Spaces { v, q, .. }, .. } = equations;
+        let gamma = residual_weight(setting).unwrap_or(0.0);
+        let smooth = |element: &Element| element.is_scalar() && element.supports().next().is_none();
+        let curved = gamma > 0.0 && v.elements.iter().all(|e| smooth(e) && e.degree().per_axis > 1);
+        let upwinds =
+            task.navier_stokes && matches!(setting.stabilization, Stabilization::Weighted(Method::Supg, _));
+        let quadrature = Quadrature::new(&[v, q], if upwinds { 4 } else { 3 }, 0, None);
+        (task.navier_stokes || curved).then_some(Self { equations, quadrature, gamma, upwinds, curved })
+    }
+
+    /// The terms at a whole vector, and their derivative by it.
+    pub fn linearize(&self, fluid: Fluid, whole: &[f64]) -> Result<(Vec<f64>, Csr)> {
+        let parts =
+            self.quadrature.gather(|cursor, values, out| self.cell(fluid, whole, cursor, values, out))?;
+        let (terms, derivative): (Vec<_>, Vec<_>) =
+            parts.into_iter().map(|part| (part.terms, part.derivative)).unzip();
+        let size = whole.len();
+        Ok((
+            scattered(size, terms.into_iter().flatten()),
+            Csr::from_triplets(size, size, &derivative.concat()),
+        ))
+    }
+
+    fn cell(
+        &self,
+        fluid: Fluid,
+        whole: &[f64],
+        cursor: &Cursor,
+        values: &mut Values,
+        out: &mut Gathered,
+    ) -> Result<()> {
+        let Equations { spaces: Spaces { v, q, .. }, condensed, task, data, .. } = self.equations;
+        let (cell, dimension, points) = (cursor.cell, v.components, cursor.weights().len());
+        cursor.evaluate(0, Operator::Value, values);
+        cursor.evaluate(0, Operator::Gradient, &mut out.gradients[0]);
+        cursor.evaluate(1, Operator::Gradient, &mut out.gradients[1]);
+        if self.curved && out.jets_of != (v.shape_index(cell), points) {
+            let functions = v.element(cell).basis.iter().map(|basis| &basis.field.functions()[0]);
+            out.jets = functions.flat_map(|f| cursor.reference_points().iter().map(|&x| f.jet(x))).collect();
+            out.jets_of = (v.shape_index(cell), points);
+        }
+        let dofs: Vec<u32> =
+            v.dofs(cell).chain(q.dofs(cell).map(|dof| dof.saturating_add(v.total() as u32))).collect();
+        let (size, of_v) = (dofs.len(), values.functions());
+        let present = |&local: &usize| (dofs[local] as usize) < whole.len();
+        let rho = f64::from(fluid.convects) / fluid.nu;
+        let tau = self.gamma * cursor.map.diameter().powi(2);
+        let upwind = if self.upwinds { tau } else { 0.0 };
+        let (mut terms, mut matrix, mut roles) = (vec![0.0; size], vec![0.0; size * size], Vec::new());
+        for (p, (x, &weight)) in cursor.points().zip(cursor.weights()).enumerate() {
+            let (mut u, mut w) = (Velocity::default(), [0.0; 3]);
+            roles.clear();
+            for local in (0..size).filter(present).filter(|&i| i >= of_v || values.support(i).contains(&p)) {
+                let mut role = Role { local, ..Role::default() };
+                if local >= of_v {
+                    let slope = padded(out.gradients[1].at(local - of_v, p));
+                    role.tests = [scale(-tau, slope), [0.0; 3], scale(tau, slope)];
+                    role.changes[1] = scale(-upwind, slope);
+                } else if condensed.get(dofs[local] as usize) == Some(&true) {
+                    let value = scale(f64::from(task.consistent), padded(values.at(local, p)));
+                    (role.tests[0], role.changes[1]) = (value, value);
+                } else {
+                    role.coarse.value = padded(values.at(local, p));
+                    role.coarse.gradient = rows(out.gradients[0].at(local, p), dimension);
+                    if self.curved {
+                        let jet = &out.jets[local / dimension * points + p];
+                        role.coarse.laplacian = scale(laplacian(cursor, p, jet), axis(local % dimension));
+                    }
+                    role.tests[0] = role.coarse.value;
+                }
+                u.add(whole[dofs[local] as usize], &role.coarse);
+                w = add(w, scale(whole[dofs[local] as usize], role.changes[1]));
+                roles.push(role);
+            }
+            let inertia = scale(rho, u.along(u.value));
+            if self.upwinds {
+                w = add(w, scale(tau, add(scale(rho, data.force(fluid, x)?), sub(u.laplacian, inertia))));
+            }
+            for Role { coarse, tests, changes, .. } in &mut roles {
+                tests[1] = scale(-rho, coarse.along(u.value));
+                changes[0] = scale(rho, add(coarse.along(u.value), u.along(coarse.value)));
+                changes[1] = add(changes[1], scale(upwind, sub(coarse.laplacian, changes[0])));
+                changes[2] = coarse.laplacian;
+            }
+            let paired = |a: &[Point; 3], b: &[Point; 3]| dot(a[0], b[0]) + dot(a[1], b[1]) + dot(a[2], b[2]);
+            for test in &roles {
+                terms[test.local] += weight * paired(&test.tests, &[inertia, w, u.laplacian]);
+                // The derivative of the test function's own wind, in −ρ((∇v)u, w).
+                let by_wind = scale(-rho, combine(&test.coarse.gradient, w));
+                for trial in &roles {
+                    matrix[test.local * size + trial.local] +=
+                        weight * (paired(&test.tests, &trial.changes) + dot(by_wind, trial.coarse.value));
+                }
+            }
+        }
+        out.terms.extend(dofs.iter().copied().zip(terms));
+        let entries = matrix.into_iter().enumerate().filter(|entry| entry.1 != 0.0);
+        out.derivative
+            .extend(entries.map(|(k, value)| (dofs[k / size] as usize, dofs[k % size] as usize, value)));
+        Ok(())
+    }
+}
+
+/// Δφ = Σ ∇ξₐ·∇ξᵦ (∂ₐ∂ᵦφ̂ − ∇φ·∂ₐ∂ᵦF). The map F is linear in each ξ, so a difference of J gives ∂ₐ∂ᵦF.
+fn laplacian(cursor: &Cursor, point: usize, reference: &Jet) -> f64 {
+    let (jacobian, dimension) = (cursor.jacobian(point), cursor.map.shape.dimension());
+    let gradient = jacobian.gradient(reference.gradient);
+    let along = |b: usize| -> f64 {
+        let shifted = if cursor.affine {
+            *jacobian
+        } else {
+            cursor.map.jacobian(add(cursor.reference_points()[point], axis(b)))
+        };
+        let term = |a: usize| {
+            let bend = dot(gradient, sub(shifted.columns[a], jacobian.columns[a]));
+            dot(jacobian.duals[a], jacobian.duals[b]) * (reference.hessian[a][b] - bend)
+        };
+        (0..dimension).map(term).sum()
+    };
+    (0..dimension).map(along).sum()
+}

@@ -1,0 +1,178 @@
+//! The equilibrated RT0 flux of the P1 Galerkin solution (Bertrand–Boffi, appendix B), and its error bound.
+//!
+//! σ = Σ σ_z over the vertices z. On the cells around z, σ_z is the RT0 field nearest to the interpolant of
+//! −φ_z∇u that has no flux through the far edges and the divergence Π₀(fφ_z − ∇u·∇φ_z).
+//! By Prager–Synge, the error of u in energy is at most the root of
+//! Σ (‖σ + ∇u‖ + (h/π)‖f − Π₀f‖)² + ‖∇w‖², where w is any extension of the error in the boundary values.
+
+use super::equations::Equations;
+use super::integrate::{composite, field, scattered, tested};
+use super::linear::refined;
+use crate::Result;
+use crate::assembly::{Conditions, Extent, Operator, Rank, Space, Spaces, Term, assemble_form, padded};
+use crate::linalg::{BlockMatrix, Resources, unit_diagonal_scale};
+use crate::mesh::geometry::{Jacobian, add, axis, dot, facet_normal, scale, sub};
+use crate::mesh::topology::Side;
+use crate::mesh::{Mesh, Point};
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+pub(crate) struct Equilibrated<'m> {
+    /// The Galerkin solution u_G, in Q.
+    pub galerkin: Vec<f64>,
+    /// RT0, and the flux in it. Its divergence is the source's mean on each cell.
+    pub space: Space<'m>,
+    pub flux: Vec<f64>,
+    /// An upper bound of ‖∇(u − u_G)‖.
+    pub bound: f64,
+    /// ‖∇(u − u_G)‖, where u is known.
+    pub error: Option<f64>,
+}
+
+/// What the patches need of a triangle. Its function i belongs to the edge opposite corner i.
+struct Cell {
+    mass: [f64; 9],
+    /// ∫ div ψᵢ
+    outflows: [f64; 3],
+    /// The coefficients of −∇u.
+    fluxes: [f64; 3],
+    /// ∫ fφᵢ − ∇u·∇φᵢ, for each corner.
+    sources: [f64; 3],
+    /// (h/π)‖f − Π₀f‖
+    oscillation: f64,
+    /// ‖∇(exact − u)‖²
+    error_square: f64,
+}
+
+impl Cell {
+    fn product(&self, i: usize, coefficients: [f64; 3]) -> f64 {
+        dot(padded(&self.mass[3 * i..]), coefficients)
+    }
+}
+
+pub(super) fn galerkin_flux<'m>(
+    mesh: &'m Mesh,
+    equations: &Equations,
+    resources: &Resources,
+) -> Result<Equilibrated<'m>> {
+    let galerkin = galerkin(equations, resources)?;
+    let space =
+        Space::new(mesh, equations.setting.registry.space("rt0")?, Rank::Vector, &Conditions::none(mesh))?;
+    let cells = cells(equations, &space, &galerkin)?;
+    let mut patches = vec![Vec::new(); mesh.points().len()];
+    for cell in 0..mesh.cell_count() {
+        (0..3).for_each(|local| patches[mesh.cell(cell)[local] as usize].push(Side { cell, local }));
+    }
+    let parts: Vec<_> = patches.par_iter().map(|patch| patch_flux(&space, &cells, patch)).collect();
+    let flux = scattered(space.total(), parts.into_iter().flatten());
+    let mut extensions = vec![0.0; cells.len()];
+    for (_, side) in mesh.boundary() {
+        extensions[side.cell] += boundary_extension(equations, side)?;
+    }
+    let square = |(index, cell): (usize, &Cell)| {
+        let gap = from_fn(|i| flux[space.first_dofs(index)[i] as usize] - cell.fluxes[i]);
+        let distance = dot(gap, from_fn(|i| cell.product(i, gap))).abs().sqrt();
+        (distance + cell.oscillation).powi(2) + extensions[index].powi(2)
+    };
+    let bound = cells.iter().enumerate().map(square).sum::<f64>().sqrt();
+    let error = equations.data.is_solved().then(|| cells.iter().map(|c| c.error_square).sum::<f64>().sqrt());
+    Ok(Equilibrated { galerkin, space, flux, bound, error })
+}
+
+/// (∇u, ∇v) = ⟨f, v⟩, with the boundary values of the mixed solution.
+fn galerkin(equations: &Equations, resources: &Resources) -> Result<Vec<f64>> {
+    let Equations { spaces: Spaces { v, q, .. }, pencil, data, .. } = equations;
+    let mut solution = equations.lift[v.total()..].to_vec();
+    let load = equations.quadrature(&[q]).load(Operator::Value, |_, x| data.force(equations.fluid(), x))?;
+    let image = assemble_form(q, q, &[Term::gram(Operator::Gradient)], Extent::All).apply(&solution);
+    let right: Vec<f64> = (0..q.free()).map(|i| load[i] - image[i]).collect();
+    let scale = unit_diagonal_scale(&pencil.m, 1.0);
+    let matrix = BlockMatrix::new(&scale).with(1.0, &pencil.m, [0, 0]);
+    let mut factor = resources.engine.analyse(&matrix, Some(&q.places()))?;
+    factor.factor(&matrix)?;
+    solution[..q.free()].copy_from_slice(&refined(factor.as_mut(), &matrix, &right)?);
+    Ok(solution)
+}
+
+fn cells(equations: &Equations, rt0: &Space, galerkin: &[f64]) -> Result<Vec<Cell>> {
+    let Equations { spaces: Spaces { q, .. }, data, .. } = equations;
+    // The rule of the load: only with it do the sources of a patch add up to zero.
+    let parts = equations.quadrature(&[q, rt0]).gather(|cursor, values, cells: &mut Vec<Cell>| {
+        let (weights, area) = (cursor.weights(), cursor.map.measure());
+        let gradient = field(cursor, values, (0, q), Operator::Gradient, galerkin)[0][0];
+        let stiffness: [f64; 3] = from_fn(|i| area * dot(gradient, padded(values.at(i, 0))));
+        let (mut forces, mut error_square) = (Vec::new(), 0.0);
+        for (x, &weight) in cursor.points().zip(weights) {
+            forces.push(scale(weight, data.force(equations.fluid(), x)?));
+            let error = sub(data.exact(x)?.u[0].gradient, gradient);
+            error_square += weight * dot(error, error);
+        }
+        let mean = forces.iter().map(|force| force[0]).sum::<f64>() / area;
+        let variance: f64 = forces.iter().zip(weights).map(|(f, w)| w * (f[0] / w - mean).powi(2)).sum();
+        cursor.evaluate(0, Operator::Value, values);
+        let sources = sub(padded(&tested(values, &forces).collect::<Vec<_>>()), stiffness);
+        let mut mass = [0.0; 9];
+        cursor.evaluate(1, Operator::Value, values);
+        values.add_products(values, weights, 1.0, &mut mass, &mut Vec::new());
+        cursor.evaluate(1, Operator::Divergence, values);
+        let normal = |local| facet_normal(&q.mesh.facet_points(Side { cell: cursor.cell, local }));
+        cells.push(Cell {
+            mass,
+            outflows: from_fn(|i| area * values.at(i, 0)[0]),
+            fluxes: from_fn(|i| -dot(gradient, normal(i))),
+            sources,
+            oscillation: cursor.map.diameter() / PI * variance.sqrt(),
+            error_square,
+        });
+        Ok(())
+    })?;
+    Ok(parts.into_iter().flatten().collect())
+}
+
+/// The coefficients of σ_z. `patch` holds the cells around z, each with z's corner.
+fn patch_flux(rt0: &Space, cells: &[Cell], patch: &[Side]) -> Vec<(u32, f64)> {
+    let spokes = |corner: &Side| [1, 2].map(|turn| (corner.local + turn) % 3);
+    let mut edges: Vec<u32> =
+        patch.iter().flat_map(|c| spokes(c).map(|i| rt0.first_dofs(c.cell)[i])).collect();
+    edges.sort_unstable();
+    edges.dedup();
+    // Around an inner vertex, the last cell's divergence follows from the others.
+    let size = edges.len() + patch.len() - usize::from(edges.len() == patch.len());
+    let (mut matrix, mut right) = (Mat::<f64>::zeros(size, size), Mat::<f64>::zeros(size, 1));
+    for (constraint, corner) in (edges.len()..).zip(patch) {
+        let cell = &cells[corner.cell];
+        let place = |i: usize| edges.partition_point(|&edge| edge < rt0.first_dofs(corner.cell)[i]);
+        let target = from_fn(|i| if i == corner.local { 0.0 } else { cell.fluxes[i] / 2.0 });
+        for i in spokes(corner) {
+            spokes(corner).into_iter().for_each(|j| matrix[(place(i), place(j))] += cell.mass[3 * i + j]);
+            right[(place(i), 0)] += cell.product(i, target);
+            if constraint < size {
+                (matrix[(constraint, place(i))], matrix[(place(i), constraint)]) =
+                    (cell.outflows[i], cell.outflows[i]);
+                right[(constraint, 0)] = cell.sources[corner.local];
+            }
+        }
+    }
+    let solution = matrix.partial_piv_lu().solve(right);
+    edges.into_iter().enumerate().map(|(k, edge)| (edge, solution[(k, 0)])).collect()
+}
+
+/// ‖∇w‖ for the w that is the interpolation error of the boundary values on an edge, and falls linearly
+/// to zero along each ray to the opposite corner.
+fn boundary_extension(equations: &Equations, side: Side) -> Result<f64> {
+    let (data, mesh) = (equations.data, equations.spaces.q.mesh);
+    let (ends, map) = (mesh.facet_points(side), mesh.map(side.cell));
+    let (edge, first) = (sub(ends[1], ends[0]), data.boundary(ends[0])?[0]);
+    let (rise, mut square) = (data.boundary(ends[1])?[0] - first, 0.0);
+    for (t, weight) in composite(&[0.0, 1.0]) {
+        let x = add(ends[0], scale(t, edge));
+        let slopes =
+            [data.boundary(x)?[0] - first - t * rise, dot(data.boundary_gradient(x)?, edge) - rise, 0.0];
+        let gradient = Jacobian::new([sub(x, map.corners()[side.local]), edge, axis(2)]).gradient(slopes);
+        square += weight * map.measure() * dot(gradient, gradient);
+    }
+    Ok(square.sqrt())
+}

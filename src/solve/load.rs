@@ -1,0 +1,106 @@
+//! The right-hand sides: sources and natural boundary data, for all functions of V and then of Q.
+
+use super::data::Fluid;
+use super::equations::Equations;
+use super::integrate::{Quadrature, facet_load, reference_point, scattered, tested};
+use super::task::residual_weight;
+use crate::Result;
+use crate::assembly::{
+    Condition, Norm, Operator, Problem, Rank, Sampling, Space, Spaces, Values, interpolation_matrix,
+};
+use crate::element::Rule;
+use crate::error::refuse;
+use crate::mesh::Point;
+use crate::mesh::geometry::{add, axis, combine, dot, scale};
+
+/// Loads are exact for sources of this degree.
+const SOURCE_DEGREE: usize = 5;
+/// A reconstruction cancels the pressure's part of the source only as far as it is integrated exactly.
+const ROBUST_SOURCE_DEGREE: usize = 9;
+
+impl Equations<'_> {
+    pub fn load(&self, fluid: Fluid) -> Result<Vec<f64>> {
+        let Self { spaces: Spaces { v, q, names, conditions, .. }, data, .. } = self;
+        if names.problem == Problem::Stokes {
+            return Ok([self.momentum_load(fluid)?, self.continuity_load(fluid)?].concat());
+        }
+        let source = match data.point_source {
+            Some(point) => self.point_load(point)?,
+            None => self.quadrature(&[q]).load(Operator::Value, |_, x| data.force(fluid, x))?,
+        };
+        let natural = |facet| conditions.on(facet) == Condition::Free;
+        let (on_v, on_q) = if names.problem == Problem::MixedPoisson {
+            (facet_load(v, natural, |x, n| Ok(scale(-data.boundary(x)?[0], n)))?, vec![0.0; q.total()])
+        } else {
+            let outflow = |x, n| Ok([-dot(data.exact(x)?.u[0].gradient, n), 0.0, 0.0]);
+            (vec![0.0; v.total()], facet_load(q, natural, outflow)?)
+        };
+        Ok(on_v.into_iter().chain(on_q.iter().zip(source).map(|(outflow, f)| outflow - f)).collect())
+    }
+
+    pub fn quadrature<'s>(&self, spaces: &[&'s Space]) -> Quadrature<'s> {
+        let degree = if self.task.reconstruction.is_some() { ROBUST_SOURCE_DEGREE } else { SOURCE_DEGREE };
+        Quadrature::new(spaces, 1, degree, self.data.singularity)
+    }
+
+    /// The force and the exact solution's traction, over ν.
+    fn momentum_load(&self, fluid: Fluid) -> Result<Vec<f64>> {
+        let Self { spaces: Spaces { v, names, conditions, .. }, data, setting, task, .. } = self;
+        let natural = |facet| data.knows_pressure() && conditions.on(facet) != Condition::Dirichlet;
+        let target = task.reconstruction.map(|reconstruction| {
+            Space::new(
+                v.mesh,
+                setting.registry.space(reconstruction.space(names)?)?,
+                Rank::Vector,
+                conditions,
+            )
+        });
+        let target = target.transpose()?;
+        let tests = target.as_ref().unwrap_or(v);
+        let mut force = self.quadrature(&[tests]).load(Operator::Value, |_, x| data.force(fluid, x))?;
+        if !task.consistent {
+            self.drop_condensed(&mut force);
+        }
+        let pressure = facet_load(tests, natural, |x, n| Ok(scale(-data.exact(x)?.p.value, n)))?;
+        force.iter_mut().zip(pressure).for_each(|(force, pressure)| *force = (*force + pressure) / fluid.nu);
+        if let Some(target) = &target {
+            force = interpolation_matrix(v, target).transpose().apply(&force);
+            force.resize(v.total(), 0.0);
+        }
+        let mut shear = facet_load(v, natural, |x, n| {
+            let gradient = data.exact(x)?.gradient();
+            let transposed = scale(f64::from(setting.norm == Norm::Strain), combine(&gradient, n));
+            Ok(add(gradient.map(|row| dot(row, n)), transposed))
+        })?;
+        // It balances a(u¹, v²), which the reduced discretization drops.
+        self.drop_condensed(&mut shear);
+        Ok(force.iter().zip(shear).map(|(force, shear)| force + shear).collect())
+    }
+
+    /// The source's part of Knobloch–Tobiska's (48).
+    fn continuity_load(&self, fluid: Fluid) -> Result<Vec<f64>> {
+        let q = &self.spaces.q;
+        let Some(gamma) = residual_weight(self.setting) else { return Ok(vec![0.0; q.total()]) };
+        self.quadrature(&[q]).load(Operator::Gradient, |cursor, x| {
+            Ok(scale(-gamma * cursor.map.diameter().powi(2) / fluid.nu, self.data.force(fluid, x)?))
+        })
+    }
+
+    /// The values of Q's functions at a point; where they jump, the mean over the cells that meet there.
+    fn point_load(&self, point: Point) -> Result<Vec<f64>> {
+        let q = &self.spaces.q;
+        let holder = |cell| Some((cell, reference_point(&q.mesh.map(cell), point)?));
+        let holders: Vec<_> = (0..q.mesh.cell_count()).filter_map(holder).collect();
+        if holders.is_empty() {
+            refuse!("the point source at {} lies outside the mesh", self.data.place(point));
+        }
+        let (sampling, share) = (Sampling::at(&[q], |_| Rule::default()), 1.0 / holders.len() as f64);
+        let (mut cursor, mut values, mut entries) = (sampling.cursor(), Values::default(), Vec::new());
+        for (cell, x) in holders {
+            cursor.visit_with(cell, Rule::at([x]));
+            cursor.evaluate(0, Operator::Value, &mut values);
+            entries.extend(q.dofs(cell).zip(tested(&values, &[scale(share, axis(0))])));
+        }
+        Ok(scattered(q.total(), entries))
+    }
+}

@@ -1,0 +1,116 @@
+//! What to solve, and which requests fit which pairs.
+
+use super::Case;
+use crate::Result;
+use crate::assembly::{Method, Problem, Resolved, Setting, Stabilization};
+use crate::element::Continuity;
+use crate::error::refuse;
+use crate::mesh::Shape;
+
+const VISCOSITIES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+
+/// The space in H(div) onto which the load's test functions are interpolated (Jamelot, §4.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reconstruction {
+    /// Raviart–Thomas: RT0 for `cr`, RT1 for `fs`
+    Rt,
+    /// BDM1, for `cr`
+    Bdm,
+}
+
+impl Reconstruction {
+    /// The name of the space for a pair.
+    pub(super) fn space(self, names: &Resolved) -> Result<&'static str> {
+        match (self, names.pair.to_string().as_str()) {
+            (Self::Rt, "cr-p0") => Ok("rt0"),
+            (Self::Rt, "fs-p1d") => Ok("rt1"),
+            (Self::Bdm, "cr-p0") => Ok("bdm1"),
+            (_, pair) => {
+                refuse!("--reconstruct has `rt` for `cr` and `fs`, and `bdm` for `cr`; not this for `{pair}`")
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Task {
+    pub case: Case,
+    pub nu: f64,
+    pub reconstruction: Option<Reconstruction>,
+    pub navier_stokes: bool,
+    /// A condensed enrichment keeps its load: Knobloch–Tobiska's (47), and their (49)–(51) with convection.
+    pub consistent: bool,
+    /// Expands the source in the eigenbasis, if Q has at most this many unknowns and the boundary data are zero.
+    pub expand_up_to: usize,
+    /// Insists on the expansion, and splits the solution at this eigenvalue.
+    pub split_at: Option<f64>,
+    pub equilibrate: bool,
+}
+
+impl Task {
+    pub fn new(case: Case) -> Self {
+        Self {
+            case,
+            nu: 1.0,
+            reconstruction: None,
+            navier_stokes: false,
+            consistent: false,
+            expand_up_to: 0,
+            split_at: None,
+            equilibrate: false,
+        }
+    }
+
+    /// Refuses what cannot be solved on any mesh of these shapes.
+    pub fn check(&self, setting: &Setting, names: &Resolved, shapes: &[Shape]) -> Result<()> {
+        let (pair, problem, name) = (&names.pair, names.problem, names.problem.name());
+        if problem == Problem::L2 {
+            refuse!("`l2` has no boundary value problem. Solve `stokes`, `dual-poisson` or `mixed-poisson`");
+        }
+        self.case.check(problem, shapes[0].dimension())?;
+        if !VISCOSITIES.contains(&self.nu) {
+            refuse!("--nu must lie between 1e-12 and 1e12, not {:?}", self.nu);
+        }
+        let requests = [
+            (self.nu != 1.0, "--nu", Problem::Stokes),
+            (self.navier_stokes, "--navier-stokes", Problem::Stokes),
+            (self.reconstruction.is_some(), "--reconstruct", Problem::Stokes),
+            (self.consistent, "--consistent", Problem::Stokes),
+            (residual_weight(setting).is_some(), "a consistent --stab (unlike `bp`)", Problem::Stokes),
+            (self.split_at.is_some(), "--split-at", Problem::DualPoisson),
+            (self.equilibrate, "--equilibrate", Problem::DualPoisson),
+        ];
+        if let Some((_, flag, needed)) = requests.iter().find(|entry| entry.0 && entry.2 != problem) {
+            refuse!("{flag} belongs to the problem `{}`, but `{pair}` is set in `{name}`", needed.name());
+        }
+        if let Some(reconstruction) = self.reconstruction {
+            reconstruction.space(names)?;
+            if self.navier_stokes {
+                refuse!("--reconstruct acts on the load only, so it does not go with --navier-stokes");
+            }
+        }
+        if self.consistent && !matches!(setting.stabilization, Stabilization::Condensed(_)) {
+            refuse!("--consistent needs --stab condensed:NAME. The consistent form of `bp` is `pspg`");
+        }
+        if self.split_at.is_some_and(|mu| !(mu > 0.0 && mu.is_finite())) {
+            refuse!("--split-at needs a positive eigenvalue, such as 0.5");
+        }
+        if problem == Problem::MixedPoisson && pair.v.elements(shapes)?[0].continuity == Continuity::None {
+            refuse!("`{}` has no normal continuity, so it cannot solve `{name}`. Try `rt0`", pair.v.name);
+        }
+        let whole_boundary = setting.dirichlet.is_none() && !matches!(self.case, Case::Dirac(_));
+        if self.equilibrate && !(pair.q.name == "p1" && shapes == [Shape::Triangle] && whole_boundary) {
+            refuse!("--equilibrate needs Q = `p1` on triangles, a source in L² and no --dirichlet");
+        }
+        Ok(())
+    }
+}
+
+/// γ, if the stabilization tests the momentum residual.
+pub(super) fn residual_weight(setting: &Setting) -> Option<f64> {
+    match setting.stabilization {
+        Stabilization::Weighted(Method::Pspg | Method::Supg, weight) => Some(weight),
+        _ => None,
+    }
+}
