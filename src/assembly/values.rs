@@ -116,6 +116,17 @@ impl Values {
     ) {
         let (width, length) = (self.width, self.points * self.width);
         let symmetric = std::ptr::eq(self, trial);
+        // The lengths of the low orders, for which the loops unroll.
+        match length {
+            1 => return self.add_short_products::<1>(trial, weights, factor, matrix),
+            2 => return self.add_short_products::<2>(trial, weights, factor, matrix),
+            3 => return self.add_short_products::<3>(trial, weights, factor, matrix),
+            4 => return self.add_short_products::<4>(trial, weights, factor, matrix),
+            6 => return self.add_short_products::<6>(trial, weights, factor, matrix),
+            8 => return self.add_short_products::<8>(trial, weights, factor, matrix),
+            12 => return self.add_short_products::<12>(trial, weights, factor, matrix),
+            _ => {}
+        }
         weighted.resize(length, 0.0);
         for (i, (own, support)) in self.data.chunks_exact(length).zip(&self.supports).enumerate() {
             for point in support.clone() {
@@ -137,6 +148,22 @@ impl Values {
                 if symmetric && j < i {
                     matrix[j * trial.functions() + i] += product;
                 }
+            }
+        }
+    }
+
+    fn add_short_products<const L: usize>(
+        &self,
+        trial: &Values,
+        weights: &[f64],
+        factor: f64,
+        matrix: &mut [f64],
+    ) {
+        let (mut spread, others) = ([0.0; L], trial.data.as_chunks::<L>().0);
+        spread.chunks_mut(self.width).zip(weights).for_each(|(at, weight)| at.fill(factor * weight));
+        for (own, row) in self.data.as_chunks::<L>().0.iter().zip(matrix.chunks_exact_mut(others.len())) {
+            for (other, entry) in others.iter().zip(row) {
+                *entry += (0..L).map(|k| own[k] * other[k] * spread[k]).sum::<f64>();
             }
         }
     }
@@ -200,6 +227,25 @@ impl Values {
                     continue;
                 }
             };
+            if fixed.is_none()
+                && frame.is_none()
+                && !basis.odd
+                && (copies == 1 || operator == Operator::Divergence)
+            {
+                // The plain scalar functions of most forms, without the work that directions need.
+                for point in support {
+                    let sample = samples[index * points + point];
+                    if operator == Operator::Value {
+                        out[point] = sample.value;
+                        continue;
+                    }
+                    let gradient = cursor.jacobian(point).gradient(sample.gradient);
+                    let (first, step) =
+                        if operator == Operator::Divergence { (point, points) } else { (point * D, 1) };
+                    (0..D).for_each(|k| out[first + k * step] = gradient[k]);
+                }
+                continue;
+            }
             for point in support {
                 let (value, gradient) = scalar(point);
                 for copy in 0..copies {

@@ -58,18 +58,10 @@ impl<'a> BlockMatrix<'a> {
 
     /// Subtracts the product with `x` from `right`.
     pub fn subtract_product(&self, x: &[Row], right: &mut [Row]) {
-        panel::map_rows(
-            right,
-            #[inline(always)]
-            |i, mut sum| {
-                self.for_row(
-                    i,
-                    #[inline(always)]
-                    |j, value| sum = add_scaled(sum, -value, &x[j]),
-                );
-                sum
-            },
-        );
+        panel::map_rows(right, |i, mut sum| {
+            self.for_row(i, |j, value| sum = add_scaled(sum, -value, &x[j]));
+            sum
+        });
     }
 
     /// A panel of all rows that ends with `tail` and is zero before.

@@ -29,7 +29,7 @@ impl RowBuilder {
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         let Csr { starts, columns, values, .. } = &mut self.matrix;
         let start = columns.len();
-        for (column, value) in entries {
+        entries.into_iter().for_each(|(column, value)| {
             let known = start + self.place[column] as usize;
             if columns.get(known) == Some(&(column as u32)) {
                 values[known] += value;
@@ -38,14 +38,18 @@ impl RowBuilder {
                 columns.push(column as u32);
                 values.push(value);
             }
-        }
+        });
         starts.push(columns.len());
     }
 
     /// The rows pushed since the last call.
     pub fn take(&mut self) -> Csr {
-        let empty = Csr::zeros(0, self.matrix.ncols);
-        std::mem::replace(&mut self.matrix, empty)
+        // The copy is no larger than it need be, and the builder keeps its memory.
+        let rows = self.matrix.clone();
+        self.matrix.starts.truncate(1);
+        self.matrix.columns.clear();
+        self.matrix.values.clear();
+        rows
     }
 }
 
@@ -67,7 +71,7 @@ impl Csr {
     {
         let mut builder = RowBuilder::new(ncols);
         rows.into_iter().for_each(|row| builder.push_row(row));
-        builder.take()
+        builder.matrix
     }
 
     /// A counting sort of entries by row.

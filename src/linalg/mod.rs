@@ -9,6 +9,7 @@ pub(crate) mod panel;
 mod pencil;
 mod place;
 mod resources;
+mod simd;
 
 pub(crate) use blocks::{BlockMatrix, unit_diagonal_scale};
 pub(crate) use csr::{Csr, RowBuilder};

@@ -1,34 +1,24 @@
 //! Four vectors side by side, so that each row fills one vector register.
 
 use super::Csr;
+pub(crate) use super::simd::{LANES, Row};
+use super::simd::{Portable, Simd, vectorized};
 use rayon::prelude::*;
 use std::array::from_fn;
 
-/// Vectors in a panel.
-pub(crate) const LANES: usize = 4;
 /// Rows handed to a thread at a time. Sums are formed chunk by chunk, so they do not depend on the threads.
 const CHUNK: usize = 1024;
 
-pub(crate) type Row = [f64; LANES];
 pub(crate) type Panel = Vec<Row>;
 /// A matrix of the coefficients between two panels.
 pub(crate) type Square = [Row; LANES];
 
 pub(crate) const IDENTITY: Square = [[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.], [0., 0., 0., 1.]];
 
-/// Runs `work`, inlined, with the best vector instructions that this processor has.
-#[inline(always)]
-pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
-
 /// sum + factor · row
 #[inline(always)]
-pub(crate) fn add_scaled<const W: usize>(mut sum: [f64; W], factor: f64, row: &[f64; W]) -> [f64; W] {
-    for k in 0..W {
-        sum[k] = factor.mul_add(row[k], sum[k]);
-    }
-    sum
+pub(crate) fn add_scaled(sum: Row, factor: f64, row: &Row) -> Row {
+    Portable.add_scaled(sum, factor, row)
 }
 
 pub(crate) fn zeros(rows: usize) -> Panel {
@@ -54,37 +44,34 @@ pub(crate) fn column(panel: &[Row], lane: usize) -> Vec<f64> {
     panel.iter().map(|row| row[lane]).collect()
 }
 
+/// Calls `work(first row, rows)` for each chunk of a panel, in parallel.
+pub(super) fn for_chunks(out: &mut [Row], work: impl Fn(usize, &mut [Row]) + Sync) {
+    out.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, rows)| work(chunk * CHUNK, rows));
+}
+
 /// Sets row i of `out` to `row(i, its old value)`, in parallel.
-#[inline(always)]
 pub(crate) fn map_rows(out: &mut [Row], row: impl Fn(usize, Row) -> Row + Sync) {
-    out.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, out)| {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (i, out) in out.iter_mut().enumerate() {
-                    *out = row(chunk * CHUNK + i, *out);
-                }
-            },
-        );
-    });
+    for_chunks(out, |first, rows| (first..).zip(rows).for_each(|(i, out)| *out = row(i, *out)));
 }
 
 impl Csr {
-    /// Row i of the product with a panel, added to `sum`.
-    #[inline(always)]
-    pub fn row_times(&self, i: usize, x: &[Row], mut sum: Row) -> Row {
-        for (j, value) in self.row(i) {
-            sum = add_scaled(sum, value, &x[j]);
-        }
-        sum
+    /// product ← factor · self · x, added to the old product if `accumulate`.
+    pub fn multiply_scaled(&self, factor: f64, x: &[Row], accumulate: bool, product: &mut [Row]) {
+        for_chunks(product, |first, rows| {
+            vectorized!(|simd| {
+                for (i, out) in (first..).zip(rows.iter_mut()) {
+                    let mut sum = [0.0; LANES];
+                    for (j, value) in self.row(i) {
+                        sum = simd.add_scaled(sum, value, &x[j]);
+                    }
+                    *out = simd.add_scaled(if accumulate { *out } else { [0.0; LANES] }, factor, &sum);
+                }
+            })
+        });
     }
 
     pub fn multiply(&self, x: &[Row], product: &mut [Row]) {
-        map_rows(
-            product,
-            #[inline(always)]
-            |i, _| self.row_times(i, x, [0.0; LANES]),
-        );
+        self.multiply_scaled(1.0, x, false, product);
     }
 
     pub fn product(&self, x: &[Row]) -> Panel {
@@ -98,18 +85,15 @@ impl Csr {
 pub(crate) fn inner_products(lefts: &[&[Row]], right: &[Row]) -> Vec<Square> {
     let on_chunk = |(chunk, right): (usize, &[Row])| -> Vec<Square> {
         let product = |left: &&[Row]| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    let mut sum = [[0.0; LANES]; LANES];
-                    for (left, right) in left[chunk * CHUNK..].iter().zip(right) {
-                        for k in 0..LANES {
-                            sum[k] = add_scaled(sum[k], left[k], right);
-                        }
+            vectorized!(|simd| {
+                let mut sum = [[0.0; LANES]; LANES];
+                for (left, right) in left[chunk * CHUNK..].iter().zip(right) {
+                    for k in 0..LANES {
+                        sum[k] = simd.add_scaled(sum[k], left[k], right);
                     }
-                    sum
-                },
-            )
+                }
+                sum
+            })
         };
         lefts.iter().map(product).collect()
     };
@@ -124,11 +108,19 @@ pub(crate) fn dots(left: &[Row], right: &[Row]) -> Row {
     from_fn(|k| products[k][k])
 }
 
-/// sum + row · square
+/// sums += rows · square
+fn add_product(sums: &mut [Row], rows: &[Row], square: Square) {
+    vectorized!(|simd| {
+        for (sum, row) in sums.iter_mut().zip(rows) {
+            *sum = times(simd, *sum, row, &square);
+        }
+    })
+}
+
 #[inline(always)]
-fn times(mut sum: Row, row: &Row, square: &Square) -> Row {
+fn times(simd: impl Simd, mut sum: Row, row: &Row, square: &Square) -> Row {
     for k in 0..LANES {
-        sum = add_scaled(sum, row[k], &square[k]);
+        sum = simd.add_scaled(sum, row[k], &square[k]);
     }
     sum
 }
@@ -143,39 +135,21 @@ pub(crate) fn recombine(panels: &mut [Panel], coefficients: &[Vec<Square>]) {
     chunks.into_par_iter().for_each(|mut pieces| {
         let rows = pieces[0].len();
         let mut sums = zeros(rows * coefficients.len());
-        vectorized(
-            #[inline(always)]
-            || {
-                for (sums, coefficients) in sums.chunks_mut(rows).zip(coefficients) {
-                    for (piece, &square) in pieces.iter().zip(coefficients) {
-                        for (sum, row) in sums.iter_mut().zip(piece.iter()) {
-                            *sum = times(*sum, row, &square);
-                        }
-                    }
-                }
-            },
-        );
+        for (sums, coefficients) in sums.chunks_mut(rows).zip(coefficients) {
+            pieces.iter().zip(coefficients).for_each(|(piece, &square)| add_product(sums, piece, square));
+        }
         pieces.iter_mut().zip(sums.chunks(rows)).for_each(|(piece, sums)| piece.copy_from_slice(sums));
     });
 }
 
 /// target ← target · own + Σ panel · coefficients.
 pub(crate) fn combine(target: &mut [Row], own: &Square, terms: &[(&[Row], Square)]) {
-    target.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, target)| {
-        vectorized(
-            #[inline(always)]
-            || {
-                let own = *own;
-                for row in target.iter_mut() {
-                    *row = times([0.0; LANES], row, &own);
-                }
-                for &(panel, coefficients) in terms {
-                    for (sum, row) in target.iter_mut().zip(&panel[chunk * CHUNK..]) {
-                        *sum = times(*sum, row, &coefficients);
-                    }
-                }
-            },
-        );
+    for_chunks(target, |first, target| {
+        let own = *own;
+        if own != IDENTITY {
+            vectorized!(|simd| { for row in target.iter_mut() { *row = times(simd, [0.0; LANES], row, &own); } });
+        }
+        terms.iter().for_each(|&(panel, square)| add_product(target, &panel[first..], square));
     });
 }
 

@@ -110,7 +110,10 @@ pub(super) fn decompose(schur: &mut Schur, solver: Solver, resources: &Resources
     let pencil: &Pencil = schur.pencil;
     resources.phase("dense spectrum", || match solver {
         Solver::Lapack => super::lapack::decompose(pencil, resources),
-        _ => generalized(matrix_of(pencil.dofs_q(), &mut |x, image| schur.complement(x, image))?, &pencil.m),
+        _ => generalized(
+            matrix_of(pencil.dofs_q(), &mut |x, image| schur.complement(1.0, x, image))?,
+            &pencil.m,
+        ),
     })
 }
 

@@ -14,6 +14,9 @@ use std::array::from_fn;
 /// Writes the operator's image of its first argument into the second.
 pub(crate) type Operator<'a> = dyn FnMut(&[Row], &mut [Row]) -> Result<()> + 'a;
 
+/// A gentle iteration reorthogonalizes against the whole basis in two successive steps out of this many.
+const GENTLE_PERIOD: usize = 6;
+
 /// An approximate eigenvalue. A true one lies within `residual` of it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Ritz {
@@ -23,7 +26,7 @@ pub(super) struct Ritz {
 
 /// The most panels in the basis, for a block of `block` panels.
 pub(super) fn capacity(block: usize) -> usize {
-    12 + 4 * block
+    std::env::var("CAP").map_or(12, |c| c.parse().unwrap()) + 4 * block
 }
 
 pub(super) struct Lanczos<'a> {
@@ -42,6 +45,8 @@ pub(super) struct Lanczos<'a> {
     pub ritz: Vec<Ritz>,
     coordinates: Mat<f64>,
     pub steps: usize,
+    /// No eigenvalue stands far out, so orthogonality fades slowly and need not be restored at every step.
+    pub gentle: bool,
     spare: Vec<Panel>,
     weighted: Panel,
 }
@@ -71,6 +76,7 @@ impl<'a> Lanczos<'a> {
             ritz,
             coordinates,
             steps: 0,
+            gentle: false,
             spare,
             weighted,
         };
@@ -174,7 +180,9 @@ impl<'a> Lanczos<'a> {
         let mut own = identity;
         for pass in 0..MAX_PASSES {
             // The first pass removes the large parts, the second what rounding has left of all.
-            let (locked, first) = if pass == 0 { (&[][..], self.coupled_from) } else { (self.locked, 0) };
+            let locked = if pass == 0 { &[][..] } else { self.locked };
+            let is_local = pass == 0 || (pass == 1 && self.gentle && self.steps % GENTLE_PERIOD >= 2);
+            let first = if is_local { self.coupled_from } else { 0 };
             let mut against: Vec<&[Row]> =
                 self.basis[first..].iter().chain(locked).map(Vec::as_slice).collect();
             self.m.multiply(&new, &mut self.weighted);

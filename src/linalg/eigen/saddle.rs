@@ -53,12 +53,8 @@ impl<'a> Saddle<'a> {
 
     /// sign · T x
     pub fn apply(&mut self, sign: f64, x: &[Row], image: &mut [Row]) -> Result<()> {
-        let (m, refinement) = (&self.pencil.m, self.refinement);
-        panel::map_rows(
-            image,
-            #[inline(always)]
-            |i, _| m.row_times(i, x, [0.0; LANES]).map(|entry| -sign * entry),
-        );
+        self.pencil.m.multiply_scaled(-sign, x, false, image);
+        let refinement = self.refinement;
         let (factor, matrix) = self.parts();
         if refinement == 0 {
             return factor.solve(image, 1);

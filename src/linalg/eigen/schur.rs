@@ -57,7 +57,7 @@ impl Inverse {
     fn apply(&mut self, x: &mut [Row], panels: usize) -> Result<()> {
         match self {
             Self::Diagonal(inverse) => {
-                panel::map_rows(x, |i, row| row.map(|entry| entry * inverse[i / panels]))
+                panel::map_rows(x, |i, row| { let factor = inverse[if panels == 1 { i } else { i / panels }]; row.map(|entry| entry * factor) })
             }
             Self::Factored(factor) => factor.solve(x, panels)?,
         }
@@ -108,29 +108,24 @@ impl<'a> Schur<'a> {
         Ok(&self.velocities)
     }
 
-    /// (B A⁻¹ Bᵀ + C) x
-    pub(super) fn complement(&mut self, x: &[Row], image: &mut [Row]) -> Result<()> {
+    /// sign · (B A⁻¹ Bᵀ + C) x
+    pub(super) fn complement(&mut self, sign: f64, x: &[Row], image: &mut [Row]) -> Result<()> {
         let pencil = self.pencil;
-        pencil.b.multiply(self.companion(x)?, image);
-        if let Some(c) = &pencil.c {
-            panel::map_rows(
-                image,
-                #[inline(always)]
-                |i, sum| c.row_times(i, x, sum),
-            );
-        }
+        pencil.b.multiply_scaled(sign, self.companion(x)?, false, image);
+        pencil.c.iter().for_each(|c| c.multiply_scaled(sign, x, true, image));
         Ok(())
     }
 
-    pub(super) fn apply(&mut self, x: &[Row], image: &mut [Row]) -> Result<()> {
-        self.complement(x, image)?;
+    /// sign · M⁻¹ (B A⁻¹ Bᵀ + C) x
+    pub(super) fn apply(&mut self, sign: f64, x: &[Row], image: &mut [Row]) -> Result<()> {
+        self.complement(sign, x, image)?;
         self.m.apply(image, 1)
     }
 
     /// The Rayleigh quotients of a panel of unit vectors, and the norms of their residuals.
     pub(super) fn residuals(&mut self, x: &[Row]) -> Result<(Row, Row)> {
         let mut image = panel::zeros(x.len());
-        self.complement(x, &mut image)?;
+        self.complement(1.0, x, &mut image)?;
         let values = panel::dots(x, &image);
         self.m.apply(&mut image, 1)?;
         panel::combine(&mut image, &panel::IDENTITY, &[(x, panel::diagonal(values.map(|value| -value)))]);
@@ -162,19 +157,34 @@ impl<'a> Schur<'a> {
     ) -> Result<Attempt> {
         let budget = self.affordable_steps(count.div_ceil(LANES));
         let mut lanczos = Lanczos::new(&self.pencil.m, locked, Vec::new(), count, rng)?;
-        let mut top = 0.0f64;
+        lanczos.gentle = true;
+        let (mut top, mut history) = (0.0f64, Vec::new());
         let converged = loop {
-            lanczos.advance(&mut |x, image| {
-                self.apply(x, image)?;
-                panel::map_rows(image, |_, row| row.map(|entry| -entry));
-                Ok(())
-            })?;
+            lanczos.advance(&mut |x, image| self.apply(-1.0, x, image))?;
             top = top.max(-lanczos.ritz[lanczos.ritz.len() - 1].value);
             let target = |index: usize| 0.5 * tolerance.error(-lanczos.ritz[index].value);
             let slowest =
                 (0..count).map(|index| lanczos.steps_left(index, target(index))).fold(0.0, f64::max);
             let near_kernel = -lanczos.ritz[0].value <= (WELL_CONDITIONED * top).max(1e3 * tolerance.line);
-            if near_kernel || (lanczos.steps >= 4 && slowest > budget) || lanczos.steps >= MAX_STEPS {
+            if std::env::var("TRACE").is_ok() {
+                eprintln!(
+                    "S {} {:.6} {:.1e} {:.6} {:.1e} slow {slowest:.0} budget {budget:.0}",
+                    lanczos.steps,
+                    -lanczos.ritz[0].value,
+                    lanczos.ritz[0].residual,
+                    -lanczos.ritz[count - 1].value,
+                    lanczos.ritz[count - 1].residual
+                );
+            }
+            // While the lowest value still halves, the spectrum may reach zero, where this iteration is slow.
+            let lowest = -lanczos.ritz[0].value;
+            history.push(lowest);
+            let plunging =
+                lowest < 0.5 * history[(history.len() - 1) / 2] && 14.0 * (top / lowest).sqrt() > budget;
+            // The forecast overshoots while a cluster wider than the block is being resolved, so it counts only late.
+            let spent = lanczos.steps as f64;
+            let too_slow = (slowest > budget && spent > 0.3 * budget) || spent > 2.0 * budget || lanczos.steps >= MAX_STEPS;
+            if plunging || near_kernel || too_slow {
                 break false;
             }
             if (0..count).all(|index| lanczos.ritz[index].residual <= target(index)) {

@@ -167,11 +167,21 @@ impl<'a> Search<'a> {
             lanczos.advance(&mut |x, image| saddle.apply(1.0, x, image))?;
             let ritz = &lanczos.ritz[..need];
             let (done, last) = (converged(ritz, shift, tolerance), ritz[need - 1]);
+            if std::env::var("TRACE").is_ok() {
+                eprintln!(
+                    "K {} shift {shift:.4e} done {done} {:.8e} {:.1e} left {:.0} patience {patience:.0} {:?}",
+                    lanczos.steps,
+                    shift + 1.0 / last.value,
+                    last.residual / last.value,
+                    lanczos.steps_left(need - 1, target(last, shift, tolerance)),
+                    saddle.factor.cost()
+                );
+            }
             if done == need || lanczos.steps == MAX_STEPS {
                 break;
             }
             let out_of_range = done > 0 && ritz[done].value * DYNAMIC_RANGE < ritz[0].value;
-            let slow = lanczos.steps_left(need - 1, target(last, shift, tolerance)) > patience;
+            let slow = lanczos.steps_left(need - 1, target(last, shift, tolerance)) > patience && lanczos.steps as f64 > 0.2 * patience;
             // The next shift goes just below the first open eigenvalue. That must bring the last one much closer.
             let shift_helps = ritz[done].value + ritz[done].residual < 2.0 * last.value;
             if lanczos.steps >= 5 && (out_of_range || (slow && shift_helps)) {

@@ -47,7 +47,7 @@ pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources
         top = Some(
             resources
                 .phase("largest eigenvalue", || {
-                    largest(&pencil.m, UPPER_RESIDUAL, &mut |x, y| schur.apply(x, y))
+                    largest(&pencil.m, UPPER_RESIDUAL, &mut |x, y| schur.apply(1.0, x, y))
                 })?
                 .0,
         );

@@ -3,7 +3,7 @@
 //! A pivot that would make the scaled entries grow is put off: first to the end of the front, then to the
 //! parent's front. The mean pressure of a subdomain is such a pivot until its boundary is eliminated.
 
-use crate::linalg::panel::vectorized;
+use crate::linalg::simd::{LANES, Simd, vectorized};
 use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
 use faer::linalg::matmul::{matmul, triangular};
 use faer::{Accum, MatMut, MatRef, Par};
@@ -29,6 +29,11 @@ pub(super) struct Front {
 }
 
 impl Front {
+    /// An empty front with room for `size` rows, which costs nothing until it is used.
+    pub fn with_capacity(size: usize) -> Self {
+        Self { entries: Vec::with_capacity(size * size), ..Self::default() }
+    }
+
     pub fn size(&self) -> usize {
         self.rows.len()
     }
@@ -36,10 +41,10 @@ impl Front {
     /// Makes room for the present rows, and clears the lower triangle.
     pub fn clear(&mut self) {
         let size = self.size();
-        if self.entries.len() < size * size {
-            self.entries = vec![0.0; size * size];
-        } else if size <= PANEL {
-            self.entries[..size * size].fill(0.0);
+        if self.entries.len() < size * size || size <= PANEL {
+            let length = self.entries.len().min(size * size);
+            self.entries[..length].fill(0.0);
+            self.entries.resize(self.entries.len().max(size * size), 0.0);
         } else {
             (0..size).for_each(|j| self.entries[j * size + j..(j + 1) * size].fill(0.0));
         }
@@ -78,44 +83,37 @@ impl Front {
         let (own, scale, column) = (&mut own[j..size], &self.scale[j..], &mut self.column);
         column.clear();
         column.extend_from_slice(own);
-        vectorized(
-            #[inline(always)]
-            || {
-                let earlier = |c: usize| &before[c * size + j..][..size - j];
-                let weight = |c: usize| -before[c * size + j] * before[c * size + c];
-                let mut c = panel_start;
-                while c + 4 <= j {
-                    let (l, w) =
-                        ([c, c + 1, c + 2, c + 3].map(earlier), [c, c + 1, c + 2, c + 3].map(weight));
-                    for (i, sum) in column[..size - j].iter_mut().enumerate() {
-                        *sum = w[3].mul_add(
-                            l[3][i],
-                            w[2].mul_add(l[2][i], w[1].mul_add(l[1][i], w[0].mul_add(l[0][i], *sum))),
-                        );
-                    }
-                    c += 4;
-                }
-                for c in c..j {
-                    let w = weight(c);
-                    column.iter_mut().zip(earlier(c)).for_each(|(sum, l)| *sum = w.mul_add(*l, *sum));
-                }
-                // An entry l adds l²/d to the diagonal. One within twice the pivot is harmless at any size.
-                let pivot = column[0];
-                let bound = (growth * pivot.abs()).sqrt().max(2.0 * pivot.abs() * scale[0]);
-                let too_large = column
-                    .iter()
-                    .zip(scale)
-                    .fold(false, |any, (entry, scale)| any | (entry.abs() * scale > bound));
-                if growth.is_finite() && (too_large || pivot == 0.0) {
-                    return false;
-                }
-                let pivot = if pivot == 0.0 { f64::EPSILON.powi(2) / (scale[0] * scale[0]) } else { pivot };
-                let inverse = 1.0 / pivot;
-                own.iter_mut().zip(column.iter()).for_each(|(l, entry)| *l = entry * inverse);
-                own[0] = pivot;
-                true
-            },
-        )
+        let earlier = |c: usize| &before[c * size + j..][..size - j];
+        let weight = |c: usize| before[c * size + j] * before[c * size + c];
+        vectorized!(|simd| {
+            let mut c = panel_start;
+            while c + 4 <= j {
+                let columns = [earlier(c), earlier(c + 1), earlier(c + 2), earlier(c + 3)];
+                subtract_columns(
+                    simd,
+                    column,
+                    columns,
+                    [weight(c), weight(c + 1), weight(c + 2), weight(c + 3)],
+                );
+                c += 4;
+            }
+            for c in c..j {
+                subtract_columns(simd, column, [earlier(c)], [weight(c)]);
+            }
+        });
+        // An entry l adds l²/d to the diagonal. One within twice the pivot is harmless at any size.
+        let pivot = column[0];
+        let bound = (growth * pivot.abs()).sqrt().max(2.0 * pivot.abs() * scale[0]);
+        let too_large =
+            column.iter().zip(scale).fold(false, |any, (entry, scale)| any | (entry.abs() * scale > bound));
+        if growth.is_finite() && (too_large || pivot == 0.0) {
+            return false;
+        }
+        let pivot = if pivot == 0.0 { f64::EPSILON.powi(2) / (scale[0] * scale[0]) } else { pivot };
+        let inverse = 1.0 / pivot;
+        own.iter_mut().zip(column.iter()).for_each(|(l, entry)| *l = entry * inverse);
+        own[0] = pivot;
+        true
     }
 
     /// Exchanges the unknowns a ≤ b.
@@ -174,6 +172,29 @@ impl Front {
             target.par_chunks_mut(STRIP * size).enumerate().with_max_len(1).for_each(strip);
         } else {
             strip((0, target));
+        }
+    }
+}
+
+/// target −= Σ weight · column
+#[inline(always)]
+fn subtract_columns<const R: usize>(
+    simd: impl Simd,
+    target: &mut [f64],
+    columns: [&[f64]; R],
+    weights: [f64; R],
+) {
+    let (rows, tail) = target.as_chunks_mut::<LANES>();
+    for (i, row) in rows.iter_mut().enumerate() {
+        let mut sum = *row;
+        for c in 0..R {
+            sum = simd.sub_scaled(sum, weights[c], &columns[c].as_chunks().0[i]);
+        }
+        *row = sum;
+    }
+    for (i, entry) in (LANES * rows.len()..).zip(tail) {
+        for c in 0..R {
+            *entry -= weights[c] * columns[c][i];
         }
     }
 }

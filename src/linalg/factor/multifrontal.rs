@@ -8,6 +8,7 @@ use crate::Result;
 use crate::linalg::BlockMatrix;
 use crate::linalg::panel::{self, LANES, Row};
 use rayon::prelude::*;
+use std::sync::Mutex;
 
 pub(super) struct Multifrontal {
     analysis: Analysis,
@@ -29,7 +30,8 @@ impl Factorization for Multifrontal {
     }
 
     fn factor(&mut self, matrix: &BlockMatrix) -> Result<Inertia> {
-        let (_, inertia) = factor_task(&self.analysis, &self.analysis.root, matrix, &mut self.factor);
+        let job = Job { analysis: &self.analysis, matrix, idle: Mutex::default() };
+        let (_, inertia) = factor_task(&job, &self.analysis.root, &mut self.factor);
         self.location.resize(matrix.size(), 0);
         self.factor.locate(0, &mut self.location);
         Ok(inertia)
@@ -38,11 +40,11 @@ impl Factorization for Multifrontal {
     fn solve(&mut self, x: &mut [Row], panels: usize) -> Result<()> {
         let first = self.location.len() - x.len() / panels;
         self.work.resize(self.factor.subtree_rows * panels, [0.0; LANES]);
-        let (right, work) = (x.as_flattened(), self.work.as_flattened_mut());
+
         match panels {
-            1 => self.factor.solve::<LANES>(right, first, work),
-            2 => self.factor.solve::<{ 2 * LANES }>(right, first, work),
-            _ => self.factor.solve::<{ 3 * LANES }>(right, first, work),
+            1 => self.factor.solve::<1>(x, first, &mut self.work),
+            2 => self.factor.solve::<2>(x, first, &mut self.work),
+            _ => self.factor.solve::<3>(x, first, &mut self.work),
         }
         let (location, work) = (&self.location[first..], &self.work);
         match panels {
@@ -81,6 +83,7 @@ impl Updates {
             delayed,
         });
         self.rows.extend_from_slice(&front.rows[pivots..]);
+        self.entries.reserve((size - pivots) * (size - pivots + 1) / 2);
         (pivots..size)
             .for_each(|j| self.entries.extend_from_slice(&front.entries[j * size + j..(j + 1) * size]));
     }
@@ -123,23 +126,44 @@ impl Updates {
     }
 }
 
+/// What the tasks of one factorization share.
+struct Job<'a> {
+    analysis: &'a Analysis,
+    matrix: &'a BlockMatrix<'a>,
+    /// Work space is passed from task to task: fresh memory costs a page fault for every page.
+    idle: Mutex<Vec<Workspace>>,
+}
+
+struct Workspace {
+    front: Front,
+    stack: Updates,
+    /// For each rank, its row in the present front.
+    position: Vec<u32>,
+}
+
+impl Job<'_> {
+    fn workspace(&self) -> Workspace {
+        self.idle.lock().ok().and_then(|mut idle| idle.pop()).unwrap_or_else(|| {
+            let size = self.analysis.largest_front + self.analysis.largest_front / 16;
+            let stack = Updates { entries: Vec::with_capacity(size * size / 2), ..Updates::default() };
+            Workspace { front: Front::with_capacity(size), stack, position: vec![0; self.matrix.size()] }
+        })
+    }
+}
+
 /// Factors a task and those below it into `factor`. Returns the update for the task above.
-fn factor_task(
-    analysis: &Analysis,
-    plan: &Plan,
-    matrix: &BlockMatrix,
-    factor: &mut TaskFactor,
-) -> (Updates, Inertia) {
+fn factor_task(job: &Job, plan: &Plan, factor: &mut TaskFactor) -> (Updates, Inertia) {
+    let Job { analysis, matrix, .. } = *job;
     factor.reset(plan.below.len(), plan.entries);
     let below = plan.below.par_iter().zip(&mut factor.below).with_max_len(1);
     let (mut imports, inertias): (Vec<Updates>, Vec<Inertia>) =
-        below.map(|(plan, factor)| factor_task(analysis, plan, matrix, factor)).unzip();
+        below.map(|(plan, factor)| factor_task(job, plan, factor)).unzip();
     let mut inertia = Inertia {
         negative: inertias.iter().map(|inertia| inertia.negative).sum(),
         smallest_pivot: inertias.iter().map(|inertia| inertia.smallest_pivot).fold(f64::INFINITY, f64::min),
     };
-    let (mut front, mut stack, mut targets) = (Front::default(), Updates::default(), Vec::new());
-    let (mut position, mut rows) = (vec![0u32; matrix.size()], &plan.rows[..]);
+    let Workspace { mut front, mut stack, mut position } = job.workspace();
+    let (mut passed_up, mut targets, mut rows) = (Updates::default(), Vec::new(), &plan.rows[..]);
     for (index, shape) in plan.fronts.iter().enumerate() {
         let (own, rest);
         (own, rows) = rows.split_at(shape.pivots as usize);
@@ -167,10 +191,14 @@ fn factor_task(
                 if pivot.is_finite() { inertia.smallest_pivot.min(pivot.abs()) } else { 0.0 };
         }
         store(&front, pivots, factor);
-        stack.push(&front, pivots, candidates - pivots);
+        let destination = if index + 1 == plan.fronts.len() { &mut passed_up } else { &mut stack };
+        destination.push(&front, pivots, candidates - pivots);
     }
-    factor.localize(&stack.rows, &mut position, &analysis.unknown_of_rank);
-    (stack, inertia)
+    factor.localize(&passed_up.rows, &mut position, &analysis.unknown_of_rank);
+    if let Ok(mut idle) = job.idle.lock() {
+        idle.push(Workspace { front, stack, position });
+    }
+    (passed_up, inertia)
 }
 
 /// Starts a front with the matrix's entries in its `own` first columns.

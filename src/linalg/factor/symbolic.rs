@@ -17,6 +17,7 @@ pub(super) struct Analysis {
     pub rank: Vec<u32>,
     pub root: Plan,
     pub cost: Cost,
+    pub largest_front: usize,
 }
 
 /// Fronts that one thread eliminates in turn, after the tasks below them.
@@ -78,7 +79,13 @@ pub(super) fn analyse(matrix: &BlockMatrix, order: Order) -> Analysis {
     // Beside the factor: a front and its children's updates on each thread, and the solves' rows.
     cost.bytes += 8.0 * cost.entries + 16.0 * largest_front * rayon::current_num_threads().min(4) as f64;
     cost.bytes += 64.0 * matrix.size() as f64;
-    Analysis { unknown_of_rank: order.unknowns, rank, root, cost }
+    Analysis {
+        unknown_of_rank: order.unknowns,
+        rank,
+        root,
+        cost,
+        largest_front: largest_front.sqrt() as usize,
+    }
 }
 
 fn add_cost(plan: &Plan, cost: &mut Cost, largest_front: &mut f64) {
@@ -95,7 +102,10 @@ fn add_cost(plan: &Plan, cost: &mut Cost, largest_front: &mut f64) {
 /// Whether the zeros that a child adds to its parent's front cost less than a front of its own.
 fn worth_merging(child: &Node, parent_size: usize) -> bool {
     let zeros = child.pivots as usize * (parent_size - child.rest as usize);
-    zeros <= 16 + 2 * child.rest as usize
+    static K: std::sync::LazyLock<[usize; 2]> = std::sync::LazyLock::new(|| {
+        ["MA", "MB"].map(|v| std::env::var(v).map_or(if v == "MA" { 16 } else { 4 }, |c| c.parse().unwrap()))
+    });
+    zeros <= K[0] + K[1] * child.rest as usize / 2
 }
 
 impl Tree {

@@ -3,8 +3,9 @@
 //! Each task works on rows of its own: its pivots, then the rows that it passes to the task above.
 //! L is stored in the order in which it is read: by groups of four columns, row by row.
 
-use crate::linalg::panel::{add_scaled, vectorized};
+use crate::linalg::simd::{LANES, Portable, Row, Simd, vectorized};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Columns that are stored side by side. A group begins with its square diagonal block, which holds 1/D.
 pub(super) const GROUP: usize = 4;
@@ -68,8 +69,8 @@ impl TaskFactor {
         }
     }
 
-    /// Leaves the solution in `work`. `right` holds W numbers for each unknown from `first` on.
-    pub fn solve<const W: usize>(&self, right: &[f64], first: usize, work: &mut [f64]) {
+    /// Leaves the solution in `work`. `right` holds W rows for each unknown from `first` on.
+    pub fn solve<const W: usize>(&self, right: &[Row], first: usize, work: &mut [Row]) {
         let work = work.as_chunks_mut::<W>().0;
         self.forward(right.as_chunks().0, first, work);
         self.backward(work);
@@ -84,135 +85,153 @@ impl TaskFactor {
     }
 
     /// work ← D⁻¹ L⁻¹ right
-    fn forward<const W: usize>(&self, right: &[[f64; W]], first: usize, work: &mut [[f64; W]]) {
+    fn forward<const W: usize>(&self, right: &[[Row; W]], first: usize, work: &mut [[Row; W]]) {
         let (own, mut below) = self.split(work);
         below.par_iter_mut().with_max_len(1).for_each(|(task, work)| task.forward(right, first, work));
-        vectorized(
-            #[inline(always)]
-            || {
-                for (row, &unknown) in own.iter_mut().zip(&self.pivots) {
-                    *row = right.get((unknown as usize).wrapping_sub(first)).copied().unwrap_or([0.0; W]);
-                }
-                own[self.pivots.len()..].fill([0.0; W]);
-                for (task, work) in &below {
-                    scatter_add(&work[task.pivots.len()..task.rows], &task.exports, own);
-                }
-                let mut front = vec![[0.0; W]; self.largest_front()];
-                let (mut values, mut rests, mut next) = (&self.values[..], &self.rests[..], 0);
-                for &[pivots, rest] in &self.fronts {
-                    let (pivots, rest) = (pivots as usize, rest as usize);
-                    let front = &mut front[..pivots + rest];
-                    front[..pivots].copy_from_slice(&own[next..next + pivots]);
-                    front[pivots..].fill([0.0; W]);
-                    for start in (0..pivots).step_by(GROUP) {
-                        let (group, rows, width);
-                        (rows, width) = (&mut front[start..], GROUP.min(pivots - start));
-                        (group, values) = values.split_at(rows.len() * width);
-                        match width {
-                            1 => forward_group::<1, W>(group, rows),
-                            2 => forward_group::<2, W>(group, rows),
-                            3 => forward_group::<3, W>(group, rows),
-                            _ => forward_group::<GROUP, W>(group, rows),
-                        }
+        for (row, &unknown) in own.iter_mut().zip(&self.pivots) {
+            *row = *right.get((unknown as usize).wrapping_sub(first)).unwrap_or(&[[0.0; LANES]; W]);
+        }
+        own[self.pivots.len()..].fill([[0.0; LANES]; W]);
+        for (task, work) in &below {
+            for (row, &index) in work[task.pivots.len()..].iter().zip(&task.exports) {
+                own[index as usize] = subtract(Portable, own[index as usize], -1.0, row);
+            }
+        }
+        vectorized!(|simd| {
+            let (mut values, mut rests, mut next) = (&self.values[..], &self.rests[..], 0);
+            for &[pivots, rest] in &self.fronts {
+                let (end, indices);
+                (end, (indices, rests)) = (next + pivots as usize, rests.split_at(rest as usize));
+                while next < end {
+                    let (width, group) = (GROUP.min(end - next), values);
+                    values = &values[(end - next + indices.len()) * width..];
+                    match width {
+                        1 => forward_group::<1, W>(simd, group, next..end, indices, own),
+                        2 => forward_group::<2, W>(simd, group, next..end, indices, own),
+                        3 => forward_group::<3, W>(simd, group, next..end, indices, own),
+                        _ => forward_group::<GROUP, W>(simd, group, next..end, indices, own),
                     }
-                    own[next..next + pivots].copy_from_slice(&front[..pivots]);
-                    scatter_add(&front[pivots..], &rests[..rest], own);
-                    (rests, next) = (&rests[rest..], next + pivots);
+                    next += width;
                 }
-            },
-        );
+            }
+        });
     }
 
     /// work ← L⁻ᵀ work
-    fn backward<const W: usize>(&self, work: &mut [[f64; W]]) {
+    fn backward<const W: usize>(&self, work: &mut [[Row; W]]) {
         let (own, mut below) = self.split(work);
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut front = vec![[0.0; W]; self.largest_front()];
-                let (mut values, mut rests, mut end) = (&self.values[..], &self.rests[..], self.pivots.len());
-                for &[pivots, rest] in self.fronts.iter().rev() {
-                    let (pivots, rest) = (pivots as usize, rest as usize);
-                    let indices;
-                    let front = &mut front[..pivots + rest];
-                    (rests, indices) = rests.split_at(rests.len() - rest);
-                    front[..pivots].copy_from_slice(&own[end - pivots..end]);
-                    gather(own, indices, &mut front[pivots..]);
-                    for start in (0..pivots.div_ceil(GROUP)).rev().map(|group| group * GROUP) {
-                        let (group, rows, width);
-                        (rows, width) = (&mut front[start..], GROUP.min(pivots - start));
-                        (values, group) = values.split_at(values.len() - rows.len() * width);
-                        match width {
-                            1 => backward_group::<1, W>(group, rows),
-                            2 => backward_group::<2, W>(group, rows),
-                            3 => backward_group::<3, W>(group, rows),
-                            _ => backward_group::<GROUP, W>(group, rows),
-                        }
+        vectorized!(|simd| {
+            let (mut values, mut rests, mut end) = (&self.values[..], &self.rests[..], self.pivots.len());
+            for &[pivots, rest] in self.fronts.iter().rev() {
+                let (start, indices);
+                (start, (rests, indices)) =
+                    (end - pivots as usize, rests.split_at(rests.len() - rest as usize));
+                for next in (0..(end - start).div_ceil(GROUP)).rev().map(|group| start + group * GROUP) {
+                    let (width, group);
+                    width = GROUP.min(end - next);
+                    (values, group) = values.split_at(values.len() - (end - next + indices.len()) * width);
+                    match width {
+                        1 => backward_group::<1, W>(simd, group, next..end, indices, own),
+                        2 => backward_group::<2, W>(simd, group, next..end, indices, own),
+                        3 => backward_group::<3, W>(simd, group, next..end, indices, own),
+                        _ => backward_group::<GROUP, W>(simd, group, next..end, indices, own),
                     }
-                    own[end - pivots..end].copy_from_slice(&front[..pivots]);
-                    end -= pivots;
                 }
-                for (task, work) in &mut below {
-                    gather(own, &task.exports, &mut work[task.pivots.len()..task.rows]);
-                }
-            },
-        );
+                end = start;
+            }
+        });
+        for (task, work) in &mut below {
+            work[task.pivots.len()..]
+                .iter_mut()
+                .zip(&task.exports)
+                .for_each(|(row, &index)| *row = own[index as usize]);
+        }
         below.par_iter_mut().with_max_len(1).for_each(|(task, work)| task.backward(work));
     }
-
-    fn largest_front(&self) -> usize {
-        self.fronts.iter().map(|[pivots, rest]| pivots + rest).max().unwrap_or(0) as usize
-    }
 }
 
+/// sum − factor · rows
 #[inline(always)]
-fn scatter_add<const W: usize>(source: &[[f64; W]], indices: &[u32], target: &mut [[f64; W]]) {
-    for (row, &index) in source.iter().zip(indices) {
-        target[index as usize] = add_scaled(target[index as usize], 1.0, row);
+fn subtract<const W: usize>(simd: impl Simd, mut sum: [Row; W], factor: f64, rows: &[Row; W]) -> [Row; W] {
+    for k in 0..W {
+        sum[k] = simd.sub_scaled(sum[k], factor, &rows[k]);
     }
+    sum
 }
 
+/// A group's diagonal block, its rows for the front's later pivots, and those for the front's other rows.
 #[inline(always)]
-fn gather<const W: usize>(source: &[[f64; W]], indices: &[u32], target: &mut [[f64; W]]) {
-    for (row, &index) in target.iter_mut().zip(indices) {
-        *row = source[index as usize];
-    }
+fn parts<const R: usize>(group: &[f64], pivots: usize) -> [&[[f64; R]]; 3] {
+    let (own, others) = group.as_chunks::<R>().0.split_at(pivots);
+    [&own[..R], &own[R..], others]
 }
 
+/// Eliminates the first R of the `pivots` from the later ones and from the rows `rest`.
 #[inline(always)]
-fn forward_group<const R: usize, const W: usize>(group: &[f64], rows: &mut [[f64; W]]) {
-    let ((square, l), (head, tail)) = (group.as_chunks::<R>().0.split_at(R), rows.split_at_mut(R));
-    let mut x = [[0.0; W]; R];
+fn forward_group<const R: usize, const W: usize>(
+    simd: impl Simd,
+    group: &[f64],
+    pivots: Range<usize>,
+    rest: &[u32],
+    work: &mut [[Row; W]],
+) {
+    let ([square, later, others], (head, tail)) =
+        (parts::<R>(group, pivots.len()), work[pivots].split_at_mut(R));
+    let mut x = [[[0.0; LANES]; W]; R];
     for c in 0..R {
         x[c] = head[c];
         for k in 0..c {
-            x[c] = add_scaled(x[c], -square[c][k], &x[k]);
+            x[c] = subtract(simd, x[c], square[c][k], &x[k]);
         }
-        head[c] = add_scaled([0.0; W], square[c][c], &x[c]);
+        head[c] = subtract(simd, [[0.0; LANES]; W], -square[c][c], &x[c]);
     }
-    for (l, row) in l.iter().zip(tail) {
+    #[inline(always)]
+    fn eliminate<const R: usize, const W: usize>(
+        simd: impl Simd,
+        row: &mut [Row; W],
+        l: &[f64; R],
+        x: &[[Row; W]; R],
+    ) {
         let mut sum = *row;
         for c in 0..R {
-            sum = add_scaled(sum, -l[c], &x[c]);
+            sum = subtract(simd, sum, l[c], &x[c]);
         }
         *row = sum;
     }
+    for (l, row) in later.iter().zip(tail) {
+        eliminate(simd, row, l, &x);
+    }
+    for (l, &index) in others.iter().zip(rest) {
+        eliminate(simd, &mut work[index as usize], l, &x);
+    }
 }
 
+/// Solves for the first R of the `pivots`. It runs backward, so that memory is read in one descending stream.
 #[inline(always)]
-fn backward_group<const R: usize, const W: usize>(group: &[f64], rows: &mut [[f64; W]]) {
-    let ((square, l), (head, tail)) = (group.as_chunks::<R>().0.split_at(R), rows.split_at_mut(R));
-    let mut x = [[0.0; W]; R];
-    x.copy_from_slice(head);
-    // Backward through the rows too, so that memory is read in one descending stream.
-    for (l, row) in l.iter().zip(tail.iter()).rev() {
-        for c in 0..R {
-            x[c] = add_scaled(x[c], -l[c], row);
+fn backward_group<const R: usize, const W: usize>(
+    simd: impl Simd,
+    group: &[f64],
+    pivots: Range<usize>,
+    rest: &[u32],
+    work: &mut [[Row; W]],
+) {
+    let [square, later, others] = parts::<R>(group, pivots.len());
+    let mut x = [[[0.0; LANES]; W]; R];
+    for (l, &index) in others.iter().zip(rest).rev() {
+        for (x, &l) in x.iter_mut().zip(l) {
+            *x = subtract(simd, *x, l, &work[index as usize]);
+        }
+    }
+    let (head, tail) = work[pivots].split_at_mut(R);
+    for (l, row) in later.iter().zip(tail.iter()).rev() {
+        for (x, &l) in x.iter_mut().zip(l) {
+            *x = subtract(simd, *x, l, row);
         }
     }
     for c in (0..R).rev() {
+        x[c] = subtract(simd, x[c], -1.0, &head[c]);
         for k in c + 1..R {
-            x[c] = add_scaled(x[c], -square[k][c], &x[k]);
+            x[c] = subtract(simd, x[c], square[k][c], &x[k]);
         }
         head[c] = x[c];
     }
