@@ -26,27 +26,38 @@ impl Entities {
     pub(super) fn new(mesh: &Mesh, dimension: usize) -> Self {
         let stride = mesh.shapes().iter().map(|shape| shape.entities(dimension).len()).max().unwrap_or(1);
         let mut numbers = vec![NONE; stride * mesh.cell_count()];
-        // Entities that share their lowest vertex form a short list; the next two vertices tell them apart.
-        let mut newest = vec![NONE; mesh.points().len()];
-        let mut lists: Vec<([u32; 3], u32)> = Vec::new();
+        // A counting sort by the lowest vertex: unlike a walk along lists, its cache misses overlap.
+        let mut ends = vec![0u32; mesh.points().len() + 1];
+        for_each_key(mesh, dimension, stride, |[lowest, ..], _| ends[lowest as usize + 1] += 1);
+        (1..ends.len()).for_each(|vertex| ends[vertex] += ends[vertex - 1]);
+        let mut sorted = vec![[0u32; 4]; ends[ends.len() - 1] as usize];
+        for_each_key(mesh, dimension, stride, |[lowest, a, b, c], place| {
+            sorted[ends[lowest as usize] as usize] = [place, c, b, a];
+            ends[lowest as usize] += 1;
+        });
+        // Each place gets the first place of its entity, and then that entity's number.
+        let mut start = 0;
+        for end in ends {
+            let bucket = &mut sorted[start..(end as usize).max(start)];
+            bucket.sort_unstable_by_key(|entry| {
+                entry.iter().rev().fold(0, |key, &x| key << 32 | u128::from(x))
+            });
+            for run in bucket.chunk_by(|a, b| a[1..] == b[1..]) {
+                run.iter().for_each(|entry| numbers[entry[0] as usize] = run[0][0]);
+            }
+            start += bucket.len();
+        }
+        drop(sorted);
         let mut places: Vec<[u32; 2]> = Vec::new();
-        for cell in 0..mesh.cell_count() {
-            let vertices = mesh.cell(cell);
-            for (local, corners) in mesh.shape(cell).entities(dimension).iter().enumerate() {
-                let [lowest, rest @ ..] = sorted_key(corners.iter().map(|&corner| vertices[corner]));
-                let place = (cell * stride + local) as u32;
-                let mut entity = newest[lowest as usize];
-                while entity != NONE && lists[entity as usize].0 != rest {
-                    entity = lists[entity as usize].1;
-                }
-                if entity == NONE {
-                    entity = places.len() as u32;
-                    lists.push((rest, std::mem::replace(&mut newest[lowest as usize], entity)));
-                    places.push([place, NONE]);
-                } else if places[entity as usize][1] == NONE {
-                    places[entity as usize][1] = place;
-                }
-                numbers[place as usize] = entity;
+        for place in 0..numbers.len() {
+            let first = numbers[place];
+            if first == place as u32 {
+                numbers[place] = places.len() as u32;
+                places.push([first, NONE]);
+            } else if first != NONE {
+                numbers[place] = numbers[first as usize];
+                let second = &mut places[numbers[place] as usize][1];
+                *second = (*second).min(place as u32);
             }
         }
         Self { stride, numbers, places }
@@ -72,6 +83,16 @@ impl Entities {
     /// Whether only one cell holds the entity. For a facet: whether it lies on the boundary.
     pub fn is_unshared(&self, entity: usize) -> bool {
         self.places[entity][1] == NONE
+    }
+}
+
+/// Visits the sorted vertices and the place of each entity of each cell.
+fn for_each_key(mesh: &Mesh, dimension: usize, stride: usize, mut visit: impl FnMut([u32; 4], u32)) {
+    for cell in 0..mesh.cell_count() {
+        let vertices = mesh.cell(cell);
+        for (local, corners) in mesh.shape(cell).entities(dimension).iter().enumerate() {
+            visit(sorted_key(corners.iter().map(|&corner| vertices[corner])), (cell * stride + local) as u32);
+        }
     }
 }
 
