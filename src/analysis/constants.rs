@@ -48,7 +48,7 @@ pub(super) fn add_constants(
     }
     let Request { setting, options, constants } = request;
     let (mesh, problem) = (system.spaces.v.mesh, system.spaces.names.problem);
-    let options = Options { count: 1, upper: false, modes: false, whole: false, ..*options };
+    let options = Options { count: 1, upper: false, kernel_modes: false, whole: false, ..*options };
     // All but the Babuška constant belong to the pair alone.
     let stabilized = setting.stabilization != Stabilization::None;
     let bare = stabilized

@@ -13,6 +13,6 @@ pub(crate) use concentration::Landmarks;
 pub(crate) use constants::{Constant, costabel_dauge};
 pub(crate) use matrices::{BareRows, UserMatrices, measure_matrices};
 pub(crate) use measure::{Measured, Request, Row, measure};
-pub(crate) use modes::{Mode, ModeKind, modes};
+pub(crate) use modes::{ModeKind, modes};
 pub use verdict::Verdict;
 pub(crate) use verdict::{Level, Trend, local_rate};

@@ -1,5 +1,6 @@
 //! The rate of β on a sequence of meshes, and what it suggests. docs/method.md gives the rule and its reasons.
 
+use super::Row;
 use serde::{Deserialize, Serialize};
 
 /// Meshes whose sizes differ by less than this factor are too alike to give a rate.
@@ -40,6 +41,12 @@ pub(crate) struct Level {
     pub h: f64,
     pub beta_reduced: Option<f64>,
     pub spurious: usize,
+}
+
+impl Level {
+    pub fn of(row: &Row, h: f64) -> Self {
+        Self { h, beta_reduced: row.beta_reduced, spurious: row.spurious }
+    }
 }
 
 /// r in value ~ hʳ between two meshes, given as (h, value).

@@ -147,7 +147,11 @@ pub(crate) fn combine(target: &mut [Row], own: &Square, terms: &[(&[Row], Square
     for_chunks(target, |first, target| {
         let own = *own;
         if own != IDENTITY {
-            vectorized!(|simd| { for row in target.iter_mut() { *row = times(simd, [0.0; LANES], row, &own); } });
+            vectorized!(|simd| {
+                for row in target.iter_mut() {
+                    *row = times(simd, [0.0; LANES], row, &own);
+                }
+            });
         }
         terms.iter().for_each(|&(panel, square)| add_product(target, &panel[first..], square));
     });

@@ -20,6 +20,8 @@ pub struct Mesh {
     stride: usize,
     corners: Vec<u32>,
     parts: Vec<BoundaryPart>,
+    /// Warnings that the library passes on with every result on this mesh.
+    notes: Vec<String>,
     entities: [OnceLock<Entities>; 3],
     dissection: OnceLock<Vec<PlacedCell>>,
 }
@@ -63,6 +65,7 @@ impl Mesh {
             stride,
             corners,
             parts: Vec::new(),
+            notes: Vec::new(),
             entities: <_>::default(),
             dissection: OnceLock::new(),
         }
@@ -150,6 +153,14 @@ impl Mesh {
         (0..facets.count())
             .filter(|&facet| facets.is_unshared(facet))
             .map(|facet| (facet, facets.sides(facet).0))
+    }
+
+    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
+    }
+
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     pub(crate) fn parts(&self) -> &[BoundaryPart] {

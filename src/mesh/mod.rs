@@ -23,6 +23,6 @@ pub(crate) use generate::{Domain, Family, cell_estimate, generate};
 use names::named;
 pub(crate) use quality::Quality;
 pub(crate) use raw::{CellKind, MAX_NODES, RawMesh, RawPart};
-pub(crate) use shape::Point;
-pub use shape::Shape;
+pub(crate) use shape::{Point, Shape};
+
 pub(crate) use split::Split;

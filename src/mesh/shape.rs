@@ -5,8 +5,7 @@ pub(crate) type Point = [f64; 3];
 
 /// The shape of a cell. Corners are numbered as in Gmsh and VTK.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Shape {
+pub(crate) enum Shape {
     /// Two corners.
     Interval,
     /// Three corners.

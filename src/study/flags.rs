@@ -3,14 +3,11 @@
 use super::Context;
 use crate::assembly::{Norm, Problem, Setting, Stabilization};
 use crate::element::Registry;
-use crate::linalg::eigen::{Options, Solver};
+use crate::linalg::eigen::{MAX_COUNT, Options, Solver};
 use crate::linalg::factor::Engine;
 use crate::{Result, files};
 use clap::Args;
 use std::path::PathBuf;
-
-/// The most eigenvalues that `--count` takes; `--spectrum` gives all.
-const MAX_COUNT: u64 = 1000;
 
 #[derive(Debug, Clone, Args)]
 #[command(next_help_heading = "Pair and problem")]
@@ -87,7 +84,7 @@ pub(crate) fn distinct<T: PartialEq + Clone>(items: &[T]) -> Vec<T> {
 #[command(next_help_heading = "Eigensolver")]
 pub(crate) struct SolverFlags {
     /// How many of the lowest non-zero eigenvalues to report
-    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=MAX_COUNT))]
+    #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=MAX_COUNT as u64))]
     pub count: u64,
     /// Eigenvalues below this share of the spectrum's scale are zero
     #[arg(long, default_value = "1e-10", value_parser = zero_tolerance)]

@@ -17,6 +17,7 @@ mod runner;
 mod sequences;
 
 pub(crate) use context::Context;
+pub(crate) use fields::Function;
 pub(crate) use file::{BUILT_IN, Study};
 pub(crate) use flags::{MachineFlags, defined_spaces};
 pub(crate) use folder::Folder;

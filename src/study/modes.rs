@@ -48,7 +48,8 @@ impl ModesJob {
         if self.solver.count > MAX_DRAWN {
             refuse!("a sheet holds at most {MAX_DRAWN} of the lowest modes. Lower --count");
         }
-        let options = Options { upper: true, modes: true, ..self.solver.options() };
+        let options =
+            Options { upper: true, highest_mode: true, kernel_modes: true, ..self.solver.options() };
         let planned = plan(&self.pairs, &self.meshes, true, context)?;
         let (mut sequences, mut described, mut artifacts) = (Vec::new(), Vec::new(), Artifacts::default());
         for (one, stems) in planned.iter().zip(file_stems(&planned)) {

@@ -158,8 +158,7 @@ impl Sequence {
     }
 
     pub fn trend(&self) -> Trend {
-        let level =
-            |row: &Row| Some(Level { h: row.h?, beta_reduced: row.beta_reduced, spurious: row.spurious });
+        let level = |row: &Row| Some(Level::of(row, row.h?));
         let trend = Trend::of(&self.rows.iter().filter_map(level).collect::<Vec<_>>());
         if self.complete {
             trend

@@ -19,6 +19,8 @@ pub(crate) use schur::Schur;
 use super::{Pencil, Resources, panel};
 use crate::Result;
 
+/// The most eigenvalues that may be asked for, short of the whole spectrum.
+pub(crate) const MAX_COUNT: usize = 1000;
 /// Up to this many unknowns in Q, the whole spectrum is the fastest way.
 const DENSE_IS_FASTER: usize = 300;
 /// The relative residual at which an eigenpair is accepted.
@@ -50,8 +52,10 @@ pub(crate) struct Options {
     pub certify: bool,
     /// The largest eigenvalue too.
     pub upper: bool,
-    /// Kernel vectors too, and with `upper` the highest mode.
-    pub modes: bool,
+    /// With `upper`, its vector.
+    pub highest_mode: bool,
+    /// The first spurious modes too.
+    pub kernel_modes: bool,
     /// All eigenvalues.
     pub whole: bool,
 }
@@ -64,7 +68,8 @@ impl Default for Options {
             solver: Solver::Auto,
             certify: true,
             upper: false,
-            modes: false,
+            highest_mode: false,
+            kernel_modes: false,
             whole: false,
         }
     }
@@ -170,12 +175,13 @@ fn dense_spectrum(pencil: &Pencil, options: &Options, resources: &Resources) -> 
         lowest: vectors.into_iter().enumerate().map(pair).collect(),
         certified: true,
         largest: options.upper.then_some(scale),
-        highest_mode: (options.upper && options.modes && kernel < size).then(|| basis.vector(size - 1)),
+        highest_mode: (options.upper && options.highest_mode && kernel < size)
+            .then(|| basis.vector(size - 1)),
         method: if options.solver == Solver::Lapack { "lapack" } else { "dense" },
         ..Spectrum::default()
     };
     spectrum.warn_near_line(kernel > 0 && basis.values[kernel - 1] > line / NEAR_LINE, line);
-    if options.modes {
+    if options.kernel_modes {
         let vectors = (0..kernel).map(|k| basis.vector(k)).collect();
         spectrum.kernel_modes = kernel_basis::canonical(vectors, &constants, &pencil.m, spectrum.spurious);
     }

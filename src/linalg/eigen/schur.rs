@@ -56,9 +56,10 @@ impl Inverse {
 
     fn apply(&mut self, x: &mut [Row], panels: usize) -> Result<()> {
         match self {
-            Self::Diagonal(inverse) => {
-                panel::map_rows(x, |i, row| { let factor = inverse[if panels == 1 { i } else { i / panels }]; row.map(|entry| entry * factor) })
-            }
+            Self::Diagonal(inverse) => panel::map_rows(x, |i, row| {
+                let factor = inverse[if panels == 1 { i } else { i / panels }];
+                row.map(|entry| entry * factor)
+            }),
             Self::Factored(factor) => factor.solve(x, panels)?,
         }
         Ok(())
@@ -183,7 +184,9 @@ impl<'a> Schur<'a> {
                 lowest < 0.5 * history[(history.len() - 1) / 2] && 14.0 * (top / lowest).sqrt() > budget;
             // The forecast overshoots while a cluster wider than the block is being resolved, so it counts only late.
             let spent = lanczos.steps as f64;
-            let too_slow = (slowest > budget && spent > 0.3 * budget) || spent > 2.0 * budget || lanczos.steps >= MAX_STEPS;
+            let too_slow = (slowest > budget && spent > 0.3 * budget)
+                || spent > 2.0 * budget
+                || lanczos.steps >= MAX_STEPS;
             if plunging || near_kernel || too_slow {
                 break false;
             }

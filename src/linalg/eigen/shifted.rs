@@ -181,7 +181,8 @@ impl<'a> Search<'a> {
                 break;
             }
             let out_of_range = done > 0 && ritz[done].value * DYNAMIC_RANGE < ritz[0].value;
-            let slow = lanczos.steps_left(need - 1, target(last, shift, tolerance)) > patience && lanczos.steps as f64 > 0.2 * patience;
+            let slow = lanczos.steps_left(need - 1, target(last, shift, tolerance)) > patience
+                && lanczos.steps as f64 > 0.2 * patience;
             // The next shift goes just below the first open eigenvalue. That must bring the last one much closer.
             let shift_helps = ritz[done].value + ritz[done].residual < 2.0 * last.value;
             if lanczos.steps >= 5 && (out_of_range || (slow && shift_helps)) {

@@ -54,7 +54,7 @@ pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources
     }
     drop(schur);
 
-    let wants_highest = options.upper && options.modes;
+    let wants_highest = options.upper && options.highest_mode;
     if spectrum.lowest.is_empty() || options.certify || wants_highest {
         let panels =
             if spectrum.lowest.is_empty() { lanczos::capacity(options.count.div_ceil(LANES)) + 6 } else { 2 };
@@ -137,7 +137,7 @@ fn shift_and_invert(
     }
     spectrum.lowest = search.found.drain(..count).collect();
     spectrum.warn_near_line(search.kernel_near_line, tolerance.line);
-    if options.modes && spectrum.spurious > 0 {
+    if options.kernel_modes && spectrum.spurious > 0 {
         spectrum.kernel_modes = if search.kernel_vectors.is_empty() {
             kernel_basis::sample(
                 &mut search.saddle,
