@@ -280,7 +280,9 @@ impl Analysis {
 /// # Ok::<(), infsup::Error>(())
 /// ```
 pub fn verdict(sequence: &[Analysis]) -> (Verdict, Option<f64>) {
-    let trend =
-        Trend::of(&sequence.iter().map(|analysis| Level::of(&analysis.row, analysis.h)).collect::<Vec<_>>());
+    let trend = Trend::of(
+        &sequence.iter().map(|analysis| Level::of(&analysis.row, analysis.h)).collect::<Vec<_>>(),
+        false,
+    );
     (trend.verdict, trend.rate)
 }

@@ -11,6 +11,9 @@ const FLAT: f64 = 0.03;
 const SETTLING: f64 = 0.2;
 /// Settling rates fall at least like this power of h.
 const SETTLING_ORDER: f64 = 0.25;
+/// On irregular meshes: the largest rates of √μ₁ and √μ₄ at any step, and the rate that need not shrink.
+const ORDERLY: [f64; 2] = [0.25, 0.45];
+const ORDERLY_FLAT: f64 = 0.02;
 /// The least rate that counts as decay.
 const DECAY: f64 = 0.4;
 
@@ -38,15 +41,37 @@ impl std::fmt::Display for Verdict {
 /// One mesh of a sequence.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Level {
-    pub h: f64,
-    pub beta_reduced: Option<f64>,
-    pub spurious: usize,
+    h: f64,
+    cells: Option<usize>,
+    spurious: usize,
+    /// √μ₁ and √μ₄, or the last of fewer eigenvalues.
+    betas: Option<[f64; 2]>,
 }
 
 impl Level {
     pub fn of(row: &Row, h: f64) -> Self {
-        Self { h, beta_reduced: row.beta_reduced, spurious: row.spurious }
+        let betas = row.mu.first().zip(row.mu.iter().take(4).next_back()).map(|(a, b)| [a.sqrt(), b.sqrt()]);
+        Self { h, cells: row.cells, spurious: row.spurious, betas }
     }
+
+    /// Whether the cell counts show one pattern at two sizes, or a uniform refinement.
+    fn repeats(&self, coarser: &Self) -> Option<bool> {
+        let (cells, coarse_cells) = self.cells.zip(coarser.cells)?;
+        let growth = cells as f64 / coarse_cells as f64;
+        let similar =
+            (1..=3).any(|dimension| (growth * (self.h / coarser.h).powi(dimension) - 1.0).abs() < 1e-6);
+        Some(similar || (cells % coarse_cells == 0 && (cells / coarse_cells).is_power_of_two()))
+    }
+}
+
+/// How much a sequence's meshes have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Meshes {
+    Alike,
+    /// Only matrices were given.
+    Unknown,
+    /// Each is made afresh, so β is as erratic as its worst patch.
+    Irregular,
 }
 
 /// r in value ~ hʳ between two meshes, given as (h, value).
@@ -63,64 +88,76 @@ pub(crate) struct Trend {
     pub reason: String,
 }
 
-/// The rate between two meshes, and their mean size.
+/// The rates of √μ₁ and √μ₄ between two meshes, and their mean size.
 #[derive(Clone, Copy)]
 struct Step {
     h: f64,
-    rate: f64,
+    rates: [f64; 2],
 }
 
 impl Trend {
-    pub fn of(levels: &[Level]) -> Self {
+    /// `perturbed` says that the vertices were moved at random, which the cell counts do not show.
+    pub fn of(levels: &[Level], perturbed: bool) -> Self {
         let mut levels = levels.to_vec();
         levels.sort_by(|a, b| a.h.total_cmp(&b.h));
-        let spurious = levels.first().map_or(0, |finest| finest.spurious);
-        let meshes = levels.len();
+        let (given, spurious) = (levels.len(), levels.first().map_or(0, |finest| finest.spurious));
         levels.dedup_by(|coarser, finer| coarser.h < LEAST_REFINEMENT * finer.h);
+        levels.truncate(4);
         let step = |pair: &[Level]| {
-            let rate = local_rate((pair[1].h, pair[1].beta_reduced?), (pair[0].h, pair[0].beta_reduced?))?;
-            Some(Step { h: (pair[0].h * pair[1].h).sqrt(), rate })
+            let rate = |k: usize| local_rate((pair[1].h, pair[1].betas?[k]), (pair[0].h, pair[0].betas?[k]));
+            Some(Step { h: (pair[0].h * pair[1].h).sqrt(), rates: [rate(0)?, rate(1)?] })
         };
         let steps: Vec<Step> = levels.windows(2).map_while(step).collect();
-        let (verdict, reason) = match steps[..] {
-            _ if meshes < 3 && spurious > 0 => {
-                (Verdict::Inconclusive, "there are spurious modes, but a verdict needs three meshes".into())
-            }
-            _ if meshes < 3 => (Verdict::Inconclusive, "a verdict needs three meshes".into()),
-            _ if spurious > 0 => (
-                Verdict::Spurious,
-                format!(
-                    "the finest mesh has {spurious} spurious mode{}",
-                    if spurious == 1 { "" } else { "s" }
-                ),
-            ),
-            [_, _, ..] if levels[..3].iter().all(|level| level.spurious == 0) => judge(&steps),
-            [_, _, ..] => (Verdict::Inconclusive, "spurious modes come and go with the mesh".into()),
-            _ => {
-                (Verdict::Inconclusive, "a verdict needs β on three meshes of clearly different size".into())
-            }
+        let meshes = match levels.windows(2).map(|pair| pair[0].repeats(&pair[1])).collect::<Option<Vec<_>>>()
+        {
+            None => Meshes::Unknown,
+            Some(repeats) if perturbed || repeats.contains(&false) => Meshes::Irregular,
+            Some(_) => Meshes::Alike,
         };
-        Self { rate: steps.first().map(|step| step.rate), verdict, reason }
+        let undecided = |reason: &str| (Verdict::Inconclusive, reason.to_owned());
+        let (verdict, reason) = match steps[..] {
+            _ if given < 3 && spurious > 0 => {
+                undecided("there are spurious modes, but a verdict needs three meshes")
+            }
+            _ if given < 3 => undecided("a verdict needs three meshes"),
+            _ if spurious == 1 => (Verdict::Spurious, "the finest mesh has a spurious mode".into()),
+            _ if spurious > 1 => {
+                (Verdict::Spurious, format!("the finest mesh has {spurious} spurious modes"))
+            }
+            [_, _, ..] if levels[..3].iter().all(|level| level.spurious == 0) => judge(&steps, meshes),
+            [_, _, ..] => undecided("spurious modes come and go with the mesh"),
+            _ => undecided("a verdict needs β on three meshes of clearly different size"),
+        };
+        Self { rate: steps.first().map(|step| step.rates[0]), verdict, reason }
     }
 }
 
-/// From two or more steps, the finest first.
-fn judge(steps: &[Step]) -> (Verdict, String) {
-    let steps = &steps[..steps.len().min(3)];
-    let (last, before) = (steps[0].rate, steps[1].rate);
+/// From two or three steps, the finest first.
+fn judge(steps: &[Step], meshes: Meshes) -> (Verdict, String) {
+    let (last, before) = (steps[0].rates[0], steps[1].rates[0]);
+    // The share of the coarser step's rate that the finer one keeps, against the most that settling allows.
+    let kept = |pair: &[Step], k: usize| {
+        pair[0].rates[k] / pair[1].rates[k] / (pair[0].h / pair[1].h).powf(SETTLING_ORDER)
+    };
+    let settles = last.abs() <= SETTLING && (last.max(before) <= FLAT || kept(steps, 0).abs() <= 1.0);
+    let orderly = |k: usize| {
+        let shrinks =
+            |pair: &[Step]| pair[0].rates[k].abs() <= ORDERLY_FLAT || (0.0..=1.0).contains(&kept(pair, k));
+        steps.iter().all(|step| step.rates[k].abs() <= ORDERLY[k]) && steps.windows(2).all(shrinks)
+    };
+    let (verdict, finding) = match meshes {
+        _ if last.min(before) >= DECAY && last >= 0.95 * before.min(1.0) => {
+            (Verdict::Decaying, "β keeps falling")
+        }
+        _ if !settles => (Verdict::Inconclusive, "β neither settles nor falls steadily"),
+        Meshes::Alike => (Verdict::Stable, "β settles"),
+        _ if !(orderly(0) && orderly(1)) => (Verdict::Inconclusive, "β is too erratic on these meshes"),
+        Meshes::Irregular if steps.len() < 3 => {
+            (Verdict::Inconclusive, "irregular meshes need a fourth to show that β settles")
+        }
+        _ => (Verdict::Stable, "β settles"),
+    };
     let rates: Vec<String> =
-        steps.iter().rev().map(|step| format!("{:.2}", step.rate).replace("-0.00", "0.00")).collect();
-    let shrinks = |pair: &[Step]| {
-        pair[0].rate.abs() <= pair[1].rate.abs() * (pair[0].h / pair[1].h).powf(SETTLING_ORDER)
-    };
-    let (verdict, finding) = if last.min(before) >= DECAY && last >= 0.95 * before.min(1.0) {
-        (Verdict::Decaying, "β keeps falling")
-    } else if last.max(before) <= FLAT {
-        (Verdict::Stable, "β has stopped falling")
-    } else if last.abs() <= SETTLING && shrinks(&steps[..2]) {
-        (Verdict::Stable, "β settles")
-    } else {
-        (Verdict::Inconclusive, "β neither settles nor falls steadily")
-    };
+        steps.iter().rev().map(|step| format!("{:.2}", step.rates[0]).replace("-0.00", "0.00")).collect();
     (verdict, format!("{finding}; local rates {}", rates.join(", ")))
 }

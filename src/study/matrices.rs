@@ -97,6 +97,7 @@ impl MatricesJob {
             meshes: names,
             heading,
             complete: rows.len() == sets,
+            perturbed: false,
             rows,
         };
         let mut outcome = summarize(&[sequence], &[], self.expect, context.draws)?;

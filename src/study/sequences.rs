@@ -134,6 +134,7 @@ pub(crate) struct Sequence {
     pub rows: Vec<Row>,
     /// No case failed or was left out.
     pub complete: bool,
+    pub perturbed: bool,
 }
 
 impl Sequence {
@@ -149,6 +150,7 @@ impl Sequence {
             meshes: planned.meshes.label(),
             heading: [planned.heading()].into_iter().chain(modifiers).collect(),
             complete: rows.len() == planned.meshes.meshes.len(),
+            perturbed: flags.shape.perturb.is_some_and(|fraction| fraction > 0.0),
             rows,
         }
     }
@@ -159,7 +161,7 @@ impl Sequence {
 
     pub fn trend(&self) -> Trend {
         let level = |row: &Row| Some(Level::of(row, row.h?));
-        let trend = Trend::of(&self.rows.iter().filter_map(level).collect::<Vec<_>>());
+        let trend = Trend::of(&self.rows.iter().filter_map(level).collect::<Vec<_>>(), self.perturbed);
         if self.complete {
             trend
         } else {
