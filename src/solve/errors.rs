@@ -11,7 +11,7 @@ use crate::mesh::geometry::{dot, scale, sub};
 const FURTHER_DEGREE: usize = 4;
 
 /// Absolute errors. What does not apply, or is not known, is `None`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Errors {
     pub u_l2: Option<f64>,
     /// The broken seminorm.

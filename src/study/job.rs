@@ -1,5 +1,6 @@
 //! The jobs. A command line and a section of a study file both become one of these.
 
+use super::compare::CompareJob;
 use super::describe_mesh::MeshJob;
 use super::matrices::MatricesJob;
 use super::modes::ModesJob;
@@ -20,6 +21,11 @@ pub(crate) enum Job {
   infsup modes --pair q1-p0 --mesh quad --n 8 --out out/checkerboard
   infsup modes --pair cr --mesh meshes/channel-cylinder.msh --out out/channel")]
     Modes(ModesJob),
+    /// Rank stabilizations and enrichments by β and its price, and sweep weights
+    #[command(after_help = "Examples:
+  infsup compare --mesh quad --n 16 --out out/methods
+  infsup compare --pair q1-q1 --stab bp:1e-3..1:13 --with q1+edge-q1 --mesh quad --n 16 --out out/sweep")]
+    Compare(CompareJob),
     /// Analyse matrices A, B, M and C from another code
     #[command(after_help = "Examples:
   infsup matrices --a A.mtx --b B.mtx --m M.mtx
@@ -37,6 +43,7 @@ impl Job {
         match self {
             Self::Run(job) => job.run(context),
             Self::Modes(job) => job.run(context),
+            Self::Compare(job) => job.run(context),
             Self::Matrices(job) => job.run(context),
             Self::Mesh(job) => job.run(context),
         }

@@ -1,6 +1,7 @@
 //! Jobs to run, their cases in order, and the folders that hold their results.
 
 pub(crate) mod columns;
+mod compare;
 mod context;
 mod describe_mesh;
 mod fields;
@@ -15,6 +16,7 @@ mod outcome;
 mod run;
 mod runner;
 mod sequences;
+mod sweeps;
 
 pub(crate) use context::Context;
 pub(crate) use fields::Function;
