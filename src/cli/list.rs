@@ -5,6 +5,7 @@ use crate::assembly::{METHODS, Problem};
 use crate::element::{ALIASES, Registry, shape_names};
 use crate::mesh::{Domain, Family, Split};
 use crate::report::{Cell, Column, Table};
+use crate::solve::Case;
 use crate::study::{BUILT_IN, Outcome, Study};
 use clap::ValueEnum;
 
@@ -18,6 +19,7 @@ pub(super) enum Topic {
     Domains,
     Splits,
     Constants,
+    Cases,
     Studies,
 }
 
@@ -75,6 +77,7 @@ fn entries(topic: Topic, registry: &Registry) -> Vec<Vec<String>> {
         Topic::Domains => plain(Domain::DEFINITIONS),
         Topic::Splits => plain(Split::ALL.map(|split| (split.name(), split.definition()))),
         Topic::Constants => documented::<Constant>(),
+        Topic::Cases => plain(Case::DEFINITIONS),
         Topic::Studies => {
             let title = |text: &str| Study::parse(text).map(|study| study.title).unwrap_or_default();
             BUILT_IN.iter().map(|(name, text)| vec![name.to_string(), title(text)]).collect()

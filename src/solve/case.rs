@@ -16,6 +16,32 @@ pub(crate) struct Formulas {
     pub exact: Option<String>,
 }
 
+impl Formulas {
+    /// The source, the boundary values and the exact solution, each with as many components as the problem has.
+    pub(super) fn parse(&self, problem: Problem, dimension: usize) -> Result<[Option<Vec<Formula>>; 3]> {
+        let is_flow = problem == Problem::Stokes;
+        let components = if is_flow { dimension } else { 1 };
+        let read = |flag: &str, text: &Option<String>, may_add_pressure: bool| {
+            let Some(text) = text else { return Ok(None) };
+            let list = Formula::parse_list(text).map_err(|error| error.within(flag))?;
+            if !(components..=components + usize::from(may_add_pressure)).contains(&list.len()) {
+                let (name, rest) =
+                    (problem.name(), if may_add_pressure { ", then the pressure" } else { "" });
+                refuse!(
+                    "{flag} needs {components} formula(s) for `{name}` in {dimension}D{rest}, but it has {}",
+                    list.len()
+                );
+            }
+            Ok(Some(list))
+        };
+        Ok([
+            read("--source", &self.source, false)?,
+            read("--boundary", &self.boundary, false)?,
+            read("--exact", &self.exact, is_flow)?,
+        ])
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Case {
     NoFlow,
@@ -59,9 +85,24 @@ impl Case {
         }
     }
 
+    /// Its name and what it is.
+    pub fn definition(&self) -> String {
+        let name = self.to_string();
+        if let Self::Own(Formulas { source, boundary, exact }) = self {
+            let given = [("source", source), ("boundary", boundary), ("exact", exact)].into_iter();
+            let given = given.filter_map(|(flag, text)| Some(format!("{flag} {}", text.as_ref()?)));
+            return format!("{name}: {}", given.collect::<Vec<_>>().join("; "));
+        }
+        let alike = |usage: &str| {
+            usage.contains(char::is_uppercase) && usage.split(':').next() == name.split(':').next()
+        };
+        let entry = Self::DEFINITIONS.into_iter().find(|(usage, _)| *usage == name || alike(usage));
+        format!("{name}. {}", entry.unwrap_or_default().1)
+    }
+
     pub(super) fn check(&self, problem: Problem, dimension: usize) -> Result<()> {
         let (is_flow, dimensions) = match self {
-            Self::Own(_) => return Ok(()),
+            Self::Own(formulas) => return formulas.parse(problem, dimension).map(drop),
             Self::NoFlow => (true, 1..=3),
             Self::Vortex | Self::Kovasznay | Self::Cavity { .. } => (true, 2..=3),
             Self::Swirl(_) => (true, 2..=2),

@@ -52,23 +52,13 @@ pub(super) struct Data {
 impl Data {
     pub fn new(task: &Task, spaces: &Spaces, warnings: &mut Vec<String>) -> Result<Self> {
         let (mesh, is_flow) = (spaces.v.mesh, spaces.names.problem == Problem::Stokes);
-        let (texts, dimension) = (task.case.formulas(mesh, task.nu)?, mesh.dimension());
-        let components = if is_flow { dimension } else { 1 };
-        let read = |flag: &str, text: &Option<String>, may_add_pressure: bool| {
-            let Some(text) = text else { return Ok(None) };
-            let list = Formula::parse_list(text).map_err(|error| error.within(flag))?;
-            if !(components..=components + usize::from(may_add_pressure)).contains(&list.len()) {
-                let rest = if may_add_pressure { ", then the pressure" } else { "" };
-                refuse!("{flag} needs {components} component(s) here{rest}, but it has {}", list.len());
-            }
-            Ok(Some(list))
-        };
-        let zero = || vec![Formula::constant(0.0); components];
-        let mut u = read("--exact", &texts.exact, is_flow)?.unwrap_or_default();
-        let source = read("--source", &texts.source, false)?.or_else(|| u.is_empty().then(zero));
+        let (dimension, components) = (mesh.dimension(), if is_flow { mesh.dimension() } else { 1 });
+        let [source, boundary, exact] =
+            task.case.formulas(mesh, task.nu)?.parse(spaces.names.problem, dimension)?;
+        let (mut u, zero) = (exact.unwrap_or_default(), || vec![Formula::constant(0.0); components]);
+        let source = source.or_else(|| u.is_empty().then(zero));
         let p = if u.len() > components { u.pop() } else { source.is_none().then(|| Formula::constant(0.0)) };
-        let boundary = read("--boundary", &texts.boundary, false)?
-            .unwrap_or_else(|| if u.is_empty() { zero() } else { u.clone() });
+        let boundary = boundary.unwrap_or_else(|| if u.is_empty() { zero() } else { u.clone() });
         let point_source = if let Case::Dirac(point) = &task.case { Some(padded(point)) } else { None };
         let data =
             Self { dimension, source, boundary, u, p, point_source, singularity: task.case.singularity() };

@@ -19,8 +19,22 @@ pub(crate) struct Expansion {
     pub alpha: Vec<f64>,
     /// Σ αᵢ uᵢ, in the free unknowns of Q.
     pub galerkin: Vec<f64>,
-    /// Σ (αᵢ/μᵢ) uᵢ over the μᵢ from the threshold up, and over those below it.
-    pub parts: Option<[Vec<f64>; 2]>,
+    pub split: Option<Split>,
+}
+
+/// The solution's parts in the modes with μ from the threshold up, and below it.
+pub(crate) struct Split {
+    pub threshold: f64,
+    pub stable: Part,
+    pub unstable: Part,
+}
+
+/// Σ (αᵢ/μᵢ) uᵢ over some of the modes.
+pub(crate) struct Part {
+    pub coefficients: Vec<f64>,
+    pub modes: usize,
+    /// The H¹ seminorm.
+    pub norm: f64,
 }
 
 /// The expansion, if the task asks for it. `solution` gives the size against which boundary values count.
@@ -44,7 +58,9 @@ pub(super) fn wanted(
     let basis = eigenbasis(pencil, resources)?;
     let top = basis.values[size - 1];
     let (mut mu, mut alpha, mut first) = (Vec::<f64>::new(), vec![0.0f64; size], 0);
-    let [mut galerkin, mut stable, mut unstable] = [(); 3].map(|()| vec![0.0; size]);
+    let mut galerkin = vec![0.0; size];
+    let [mut stable, mut unstable] =
+        [(); 2].map(|()| Part { coefficients: vec![0.0; size], modes: 0, norm: 0.0 });
     for (i, k) in (0..size).rev().enumerate() {
         let (value, vector) = (basis.values[k], basis.vector(k));
         let value = if value > Options::default().zero_tol * top { value } else { 0.0 };
@@ -57,8 +73,15 @@ pub(super) fn wanted(
         add(&mut galerkin, coefficient);
         if let Some(threshold) = task.split_at.filter(|_| value > 0.0) {
             let is_stable = mu[first] >= threshold - REPEATED * top;
-            add(if is_stable { &mut stable } else { &mut unstable }, coefficient / value);
+            let part = if is_stable { &mut stable } else { &mut unstable };
+            add(&mut part.coefficients, coefficient / value);
+            (part.modes, part.norm) = (part.modes + 1, part.norm.hypot(coefficient / value));
         }
     }
-    Ok(Some(Expansion { mu, alpha, galerkin, parts: task.split_at.map(|_| [stable, unstable]) }))
+    Ok(Some(Expansion {
+        mu,
+        alpha,
+        galerkin,
+        split: task.split_at.map(|threshold| Split { threshold, stable, unstable }),
+    }))
 }

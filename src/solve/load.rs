@@ -3,7 +3,7 @@
 use super::data::Fluid;
 use super::equations::Equations;
 use super::integrate::{Quadrature, facet_load, reference_point, scattered, tested};
-use super::task::residual_weight;
+use super::task::{Reconstruction, residual_weight};
 use crate::Result;
 use crate::assembly::{
     Condition, Norm, Operator, Problem, Rank, Sampling, Space, Spaces, Values, interpolation_matrix,
@@ -39,7 +39,11 @@ impl Equations<'_> {
     }
 
     pub fn quadrature<'s>(&self, spaces: &[&'s Space]) -> Quadrature<'s> {
-        let degree = if self.task.reconstruction.is_some() { ROBUST_SOURCE_DEGREE } else { SOURCE_DEGREE };
+        let degree = if self.task.reconstruction == Reconstruction::None {
+            SOURCE_DEGREE
+        } else {
+            ROBUST_SOURCE_DEGREE
+        };
         Quadrature::new(spaces, 1, degree, self.data.singularity)
     }
 
@@ -47,15 +51,8 @@ impl Equations<'_> {
     fn momentum_load(&self, fluid: Fluid) -> Result<Vec<f64>> {
         let Self { spaces: Spaces { v, names, conditions, .. }, data, setting, task, .. } = self;
         let natural = |facet| data.knows_pressure() && conditions.on(facet) != Condition::Dirichlet;
-        let target = task.reconstruction.map(|reconstruction| {
-            Space::new(
-                v.mesh,
-                setting.registry.space(reconstruction.space(names)?)?,
-                Rank::Vector,
-                conditions,
-            )
-        });
-        let target = target.transpose()?;
+        let space = |name| Space::new(v.mesh, setting.registry.space(name)?, Rank::Vector, conditions);
+        let target = task.reconstruction.space(names)?.map(space).transpose()?;
         let tests = target.as_ref().unwrap_or(v);
         let mut force = self.quadrature(&[tests]).load(Operator::Value, |_, x| data.force(fluid, x))?;
         if !task.consistent {

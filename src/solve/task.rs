@@ -10,9 +10,10 @@ use crate::mesh::Shape;
 const VISCOSITIES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 
 /// The space in H(div) onto which the load's test functions are interpolated (Jamelot, §4.1).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Reconstruction {
+    /// The plain method
+    None,
     /// Raviart–Thomas: RT0 for `cr`, RT1 for `fs`
     Rt,
     /// BDM1, for `cr`
@@ -20,12 +21,17 @@ pub(crate) enum Reconstruction {
 }
 
 impl Reconstruction {
+    pub fn name(self) -> &'static str {
+        ["none", "rt", "bdm"][self as usize]
+    }
+
     /// The name of the space for a pair.
-    pub(super) fn space(self, names: &Resolved) -> Result<&'static str> {
+    pub(super) fn space(self, names: &Resolved) -> Result<Option<&'static str>> {
         match (self, names.pair.to_string().as_str()) {
-            (Self::Rt, "cr-p0") => Ok("rt0"),
-            (Self::Rt, "fs-p1d") => Ok("rt1"),
-            (Self::Bdm, "cr-p0") => Ok("bdm1"),
+            (Self::None, _) => Ok(None),
+            (Self::Rt, "cr-p0") => Ok(Some("rt0")),
+            (Self::Rt, "fs-p1d") => Ok(Some("rt1")),
+            (Self::Bdm, "cr-p0") => Ok(Some("bdm1")),
             (_, pair) => {
                 refuse!("--reconstruct has `rt` for `cr` and `fs`, and `bdm` for `cr`; not this for `{pair}`")
             }
@@ -37,7 +43,7 @@ impl Reconstruction {
 pub(crate) struct Task {
     pub case: Case,
     pub nu: f64,
-    pub reconstruction: Option<Reconstruction>,
+    pub reconstruction: Reconstruction,
     pub navier_stokes: bool,
     /// A condensed enrichment keeps its load: Knobloch–Tobiska's (47), and their (49)–(51) with convection.
     pub consistent: bool,
@@ -53,7 +59,7 @@ impl Task {
         Self {
             case,
             nu: 1.0,
-            reconstruction: None,
+            reconstruction: Reconstruction::None,
             navier_stokes: false,
             consistent: false,
             expand_up_to: 0,
@@ -75,7 +81,7 @@ impl Task {
         let requests = [
             (self.nu != 1.0, "--nu", Problem::Stokes),
             (self.navier_stokes, "--navier-stokes", Problem::Stokes),
-            (self.reconstruction.is_some(), "--reconstruct", Problem::Stokes),
+            (self.reconstruction != Reconstruction::None, "--reconstruct", Problem::Stokes),
             (self.consistent, "--consistent", Problem::Stokes),
             (residual_weight(setting).is_some(), "a consistent --stab (unlike `bp`)", Problem::Stokes),
             (self.split_at.is_some(), "--split-at", Problem::DualPoisson),
@@ -84,11 +90,8 @@ impl Task {
         if let Some((_, flag, needed)) = requests.iter().find(|entry| entry.0 && entry.2 != problem) {
             refuse!("{flag} belongs to the problem `{}`, but `{pair}` is set in `{name}`", needed.name());
         }
-        if let Some(reconstruction) = self.reconstruction {
-            reconstruction.space(names)?;
-            if self.navier_stokes {
-                refuse!("--reconstruct acts on the load only, so it does not go with --navier-stokes");
-            }
+        if self.reconstruction.space(names)?.is_some() && self.navier_stokes {
+            refuse!("--reconstruct acts on the load only, so it does not go with --navier-stokes");
         }
         if self.consistent && !matches!(setting.stabilization, Stabilization::Condensed(_)) {
             refuse!("--consistent needs --stab condensed:NAME. The consistent form of `bp` is `pspg`");

@@ -133,7 +133,7 @@ fn stabilized_flows_have_optimal_orders() {
     for (pair, stab) in methods.chain([("q1-q1", "supg:0.05"), ("q1-p0", "jump:0.1"), ("q1+mr-q1", "none")]) {
         for navier_stokes in [false, true] {
             let task = Task { navier_stokes, nu: 0.2, ..exact(PLANE_FLOW) };
-            assert_orders(&setting(pair, stab), &task, Family::Trapezoid, 8, &[2.0, 1.0, 1.0]);
+            assert_orders(&setting(pair, stab), &task, Family::Trapezoid, 16, &[2.0, 1.0, 1.0]);
         }
     }
     let task = Task { navier_stokes: true, nu: 0.025, ..named("kovasznay") };
@@ -210,9 +210,13 @@ fn reconstruction_makes_the_velocity_independent_of_the_pressure() {
                     .u_l2
                     .expect("an error")
             };
-            let robust = Some(reconstruction);
+            let robust = reconstruction;
             assert!(error("no-flow", 1.0, robust) < 1e-14, "{pair}");
-            assert_same(&[error("no-flow", 1.0, None)], &[1e-4 * error("no-flow", 1e-4, None)], 1e-8);
+            assert_same(
+                &[error("no-flow", 1.0, Reconstruction::None)],
+                &[1e-4 * error("no-flow", 1e-4, Reconstruction::None)],
+                1e-8,
+            );
             assert_same(&[error("vortex", 1.0, robust)], &[error("vortex", 1e-4, robust)], 1e-6);
         }
     }
@@ -221,7 +225,7 @@ fn reconstruction_makes_the_velocity_independent_of_the_pressure() {
 #[test]
 fn the_vortex_has_the_orders_of_jamelot() {
     for (pair, order) in [("cr", 2.0), ("fs", 3.0)] {
-        for reconstruction in [None, Some(Reconstruction::Rt)] {
+        for reconstruction in [Reconstruction::None, Reconstruction::Rt] {
             let task = Task { nu: 1e-3, reconstruction, ..named("vortex") };
             assert_orders(&setting(pair, "none"), &task, Family::Right, 12, &[order]);
         }
@@ -230,12 +234,13 @@ fn the_vortex_has_the_orders_of_jamelot() {
 
 #[test]
 fn singular_solutions_have_their_norms_and_orders() {
-    let corner = |n| {
-        let mesh = generate(Family::Crossed, n, Domain::LShape, 1).expect("a mesh");
+    let corner = |times| {
+        let coarse = generate(Family::Unstructured, 4, Domain::LShape, 1).expect("a mesh");
+        let mesh = (0..times).fold(coarse, |mesh, _| mesh.refined().expect("a mesh"));
         let errors = solved(&mesh, &setting("rt0-p1", "none"), &named("corner")).errors;
         [errors.u_h1, errors.flux_l2].map(|error| error.expect("an error"))
     };
-    for (coarse, fine) in corner(16).into_iter().zip(corner(32)) {
+    for (coarse, fine) in corner(2).into_iter().zip(corner(3)) {
         assert!(((coarse / fine).log2() - 2.0 / 3.0).abs() < 0.04, "{coarse}, {fine}");
     }
     // ‖∇u‖² = ∫ (1 + α²) r^(2α − 2), in eight sectors.
@@ -270,7 +275,8 @@ fn the_eigenbasis_gives_both_solutions() {
         let task = Task { split_at: Some(0.5), ..named(case) };
         let solution = solved(&mesh, &setting("rt0-p1", "none"), &task);
         let expansion = solution.expansion.expect("an expansion");
-        let [stable, unstable] = expansion.parts.expect("parts");
+        let split = expansion.split.expect("parts");
+        let [stable, unstable] = [split.stable, split.unstable].map(|part| part.coefficients);
         assert_same(
             &stable.iter().zip(&unstable).map(|(a, b)| a + b).collect::<Vec<_>>(),
             &solution.q,

@@ -40,6 +40,14 @@ impl Function<'_> {
         self.sample(|shape| Rule::at(self.space.mesh.shapes()[shape].corners().iter().copied()), visit);
     }
 
+    /// The colour at a point: the value of a scalar, or the length of a vector.
+    fn shade(self, values: &[f64], point: usize) -> f64 {
+        match self.space.components {
+            1 => values[point],
+            width => values[point * width..][..width].iter().fold(0.0, |length, &part| part.hypot(length)),
+        }
+    }
+
     fn is_linear(self) -> bool {
         self.space
             .elements
@@ -72,7 +80,7 @@ fn sub_cells(functions: &[Function], most: u32) -> Result<Vec<Mesh>> {
     mesh.shapes().iter().map(refine).collect()
 }
 
-/// A scalar function as the colour, and a vector function as arrows: on a plane mesh as it is,
+/// A function (a vector's length) as the colour, and a vector function as arrows: on a plane mesh as it is,
 /// on an interval as curves, and in a solid on a cut through its peak.
 pub(crate) fn picture(
     title: &str,
@@ -113,7 +121,7 @@ pub(crate) fn picture(
                 let corners = parts.cell(part).iter().map(|&corner| corner as usize);
                 Polygon {
                     corners: corners.clone().map(|k| flat(points[k])).collect(),
-                    values: corners.map(|k| values[k]).collect(),
+                    values: corners.map(|k| colour.shade(values, k)).collect(),
                 }
             }));
         },
@@ -197,8 +205,10 @@ pub(crate) fn on_cut(mesh: &Mesh, height: f64, colour: Option<Function>, arrows:
         points.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
         let corners: Vec<[f64; 2]> = points.iter().map(|&point| flat(map.point(point))).collect();
         field.mesh_lines.extend((0..corners.len()).map(|k| [corners[k], corners[(k + 1) % corners.len()]]));
-        let values =
-            colour.as_ref().map_or(Vec::new(), |(function, sampling)| function.at(sampling, cell, &points));
+        let values = colour.as_ref().map_or(Vec::new(), |(function, sampling)| {
+            let values = function.at(sampling, cell, &points);
+            (0..points.len()).map(|k| function.shade(&values, k)).collect()
+        });
         field.polygons.push(Polygon { corners, values });
         if let Some((function, sampling)) = &arrows {
             let vector = function.at(sampling, cell, &[centre]);

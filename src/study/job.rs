@@ -5,6 +5,7 @@ use super::describe_mesh::MeshJob;
 use super::matrices::MatricesJob;
 use super::modes::ModesJob;
 use super::run::RunJob;
+use super::solve::SolveJob;
 use super::{Context, Outcome};
 use crate::Result;
 
@@ -31,6 +32,14 @@ pub(crate) enum Job {
   infsup matrices --a A.mtx --b B.mtx --m M.mtx
   infsup matrices --a A8.npz,A16.npz --b B8.npz,B16.npz --m M8.npz,M16.npz --h 0.125,0.0625")]
     Matrices(MatricesJob),
+    /// Solve with a pair, and report errors and rates
+    #[command(after_help = "Examples:
+  infsup solve --pair taylor-hood --mesh right --n 8,16,32 --out out/vortex
+  infsup solve --pair cr,fs --mesh right --n 20 --case no-flow --nu 1,1e-3,1e-6 --reconstruct none,rt
+  infsup solve --pair rt0-p1 --mesh crossed --n 20 --case dirac:0.5:0.5 --split-at 0.5 --out out/dirac
+  infsup solve --pair q1-q1 --mesh quad --stab supg:0.02 --navier-stokes --case kovasznay --nu 0.025
+  infsup solve --pair mini --mesh unstructured --exact 'y^2, -x^3, x*y'")]
+    Solve(SolveJob),
     /// Describe, draw or convert a mesh
     #[command(after_help = "Examples:
   infsup mesh unstructured --n 12 --domain l-shape --out out/mesh.svg
@@ -45,6 +54,7 @@ impl Job {
             Self::Modes(job) => job.run(context),
             Self::Compare(job) => job.run(context),
             Self::Matrices(job) => job.run(context),
+            Self::Solve(job) => job.run(context),
             Self::Mesh(job) => job.run(context),
         }
     }

@@ -232,7 +232,8 @@ impl MeshCase {
         }
     }
 
-    fn cells(&self) -> f64 {
+    /// An estimate, before the mesh is built.
+    pub fn cells(&self) -> f64 {
         let dimension = self.shapes()[0].dimension() as f64;
         let (coarse, has_boxes) = match &self.origin {
             Origin::Family(family, n, domain) => {

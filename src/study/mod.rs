@@ -16,6 +16,9 @@ mod outcome;
 mod run;
 mod runner;
 mod sequences;
+mod solve;
+mod solve_pictures;
+mod solve_rows;
 mod sweeps;
 
 pub(crate) use context::Context;
