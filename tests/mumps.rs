@@ -7,7 +7,7 @@ use std::process::Command;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_infsup");
 const MPIRUN_FLAGS: &str = "--mca btl self,vader --mca oob_tcp_if_include lo --allow-run-as-root \
-    --oversubscribe --bind-to none --timeout 300";
+    --oversubscribe --bind-to none --mca mpi_yield_when_idle 1 --timeout 300";
 /// The status with which `mpirun` ends a run that hangs.
 const TIMED_OUT: i32 = 110;
 
