@@ -1,6 +1,5 @@
 //! A pair's two spaces on a mesh, under a problem's boundary conditions.
 
-use super::problem::SMALLEST_HDIV_CELL;
 use super::{Conditions, Norm, Problem, Rank, Space, Stabilization};
 use crate::Result;
 use crate::element::{Continuity, Element, Pair, Registry, SpaceKind};
@@ -148,14 +147,6 @@ impl<'m> Spaces<'m> {
                 "`{}` is zero on `{}`, so it stabilizes nothing",
                 method.name(),
                 names.pair.q.name
-            ));
-        }
-        if problem == Problem::MixedPoisson
-            && (0..mesh.cell_count()).any(|cell| mesh.map(cell).diameter() < SMALLEST_HDIV_CELL)
-        {
-            warnings.push(format!(
-                "cells below {SMALLEST_HDIV_CELL:e} in size would lose the L² part of the H(div) norm to rounding; \
-                 it is weighted there as on a cell of that size. Rescale the mesh to avoid this"
             ));
         }
         Ok(Self { names, conditions, v, q, warnings })

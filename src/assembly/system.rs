@@ -1,5 +1,6 @@
 //! From a setting on a mesh to the matrices of (B A⁻¹ Bᵀ + C) x = μ M x.
 
+use super::problem::SMALLEST_HDIV_CELL;
 use super::slip::slipping_basis;
 use super::{
     Extent, Norm, Operator, Problem, Rank, Setting, Space, Spaces, Stabilization, Term, assemble_form,
@@ -25,7 +26,15 @@ pub(crate) struct System<'m> {
 
 impl<'m> System<'m> {
     pub fn new(mesh: &'m Mesh, setting: &Setting) -> Result<Self> {
-        let spaces = Spaces::new(mesh, setting)?;
+        let mut spaces = Spaces::new(mesh, setting)?;
+        if spaces.names.problem == Problem::MixedPoisson
+            && (0..mesh.cell_count()).any(|cell| mesh.map(cell).diameter() < SMALLEST_HDIV_CELL)
+        {
+            spaces.warnings.push(format!(
+                "cells below {SMALLEST_HDIV_CELL:e} in size would lose the L² part of the H(div) norm to rounding; \
+                 it is weighted there as on a cell of that size. Rescale the mesh to avoid this"
+            ));
+        }
         let Spaces { names, conditions, v, q, .. } = &spaces;
         let problem = names.problem;
         let constants = constants(q);

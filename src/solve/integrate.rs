@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 /// Cells handed to a thread at a time. Sums are formed chunk by chunk, so they do not depend on the threads.
 const CHUNK: usize = 64;
+/// With this many cells across the mesh, the degree that stands for data is doubled.
+const COARSE_MESH: f64 = 5.0;
 /// Layers around a singular point, each a quarter as wide as the one before.
 const LAYERS: i32 = 14;
 /// The degree of the rules on boundary facets and in those layers.
@@ -22,8 +24,12 @@ pub(super) struct Quadrature<'a> {
 }
 
 impl<'a> Quadrature<'a> {
-    /// Exact for a product of `factors` functions of the spaces and a polynomial of the degree `further`.
+    /// Exact for a product of `factors` functions of the spaces and a polynomial of the degree `further`,
+    /// which stands for data. On a mesh of few cells, data vary more within each, and get a higher degree.
     pub fn new(spaces: &[&'a Space<'a>], factors: usize, further: usize, singularity: Option<Point>) -> Self {
+        let mesh = spaces[0].mesh;
+        let across = (mesh.cell_count() as f64).powf(1.0 / mesh.dimension() as f64);
+        let further = further + (further as f64 * COARSE_MESH / across) as usize;
         let sampling = Sampling::integrating(spaces, Integrand::Polynomial, move |degrees| {
             let highest = degrees.iter().copied().fold(Degree::both(1), Degree::max);
             (0..factors).fold(Degree::both(further), |sum, _| sum.plus(highest))

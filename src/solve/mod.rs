@@ -29,7 +29,8 @@ pub(crate) use newton::Effort;
 pub(crate) use task::{Reconstruction, Task};
 
 use crate::Result;
-use crate::assembly::{Setting, Spaces};
+use crate::assembly::{Norm, Setting, Spaces};
+use crate::element::Continuity;
 use crate::linalg::Resources;
 use crate::mesh::Mesh;
 use data::Data;
@@ -63,6 +64,12 @@ pub(crate) fn solve<'m>(
     let spaces = Spaces::new(mesh, setting)?;
     task.check(setting, &spaces.names, mesh.shapes())?;
     let mut warnings = spaces.warnings.clone();
+    if setting.norm == Norm::Strain && spaces.v.elements[0].continuity == Continuity::Moments(0) {
+        warnings.push(format!(
+            "`{}` has no uniform Korn inequality, so with --norm strain it need not converge",
+            spaces.names.pair.v.name
+        ));
+    }
     let data = Data::new(task, &spaces, &mut warnings)?;
     let equations =
         resources.phase("assemble", || Equations::new(setting, task, &spaces, &data, &mut warnings))?;

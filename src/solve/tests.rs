@@ -234,14 +234,24 @@ fn the_vortex_has_the_orders_of_jamelot() {
 
 #[test]
 fn singular_solutions_have_their_norms_and_orders() {
-    let corner = |times| {
-        let coarse = generate(Family::Unstructured, 4, Domain::LShape, 1).expect("a mesh");
-        let mesh = (0..times).fold(coarse, |mesh, _| mesh.refined().expect("a mesh"));
-        let errors = solved(&mesh, &setting("rt0-p1", "none"), &named("corner")).errors;
+    let corner = |pair, family, n| {
+        let mesh = generate(family, n, Domain::LShape, 0).expect("a mesh");
+        let errors = solved(&mesh, &setting(pair, "none"), &named("corner")).errors;
         [errors.u_h1, errors.flux_l2].map(|error| error.expect("an error"))
     };
-    for (coarse, fine) in corner(2).into_iter().zip(corner(3)) {
-        assert!(((coarse / fine).log2() - 2.0 / 3.0).abs() < 0.04, "{coarse}, {fine}");
+    // On the crossed mesh the unstable modes of rt0-p1 halve the order of ∇u, but not that of the flux.
+    let sequences = [
+        ("rt0d-p1", Family::Crossed, 2.0),
+        ("rt0-p1", Family::Unstructured, 2.0),
+        ("rt0-p1", Family::Crossed, 1.0),
+    ];
+    for (pair, family, thirds) in sequences {
+        let ([gradient, flux], fine) = (corner(pair, family, 8), corner(pair, family, 64));
+        let orders = [gradient / fine[0], flux / fine[1]].map(|ratio| ratio.log(8.0));
+        assert!(
+            (orders[0] - thirds / 3.0).abs() < 0.05 && (orders[1] - 2.0 / 3.0).abs() < 0.05,
+            "{pair} on {family}: {orders:?}"
+        );
     }
     // ‖∇u‖² = ∫ (1 + α²) r^(2α − 2), in eight sectors.
     let (alpha, sector) = (0.45, std::f64::consts::FRAC_PI_4);

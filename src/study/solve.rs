@@ -98,6 +98,10 @@ impl SolveJob {
                 });
                 if let Some((row, drawn)) = result {
                     context.warn(&label, &row.warnings);
+                    let lacks_alpha = one.problem == Problem::DualPoisson
+                        && !drawn.files.is_empty()
+                        && !drawn.files.iter().any(|(name, _)| name.starts_with("alpha"));
+                    context.notes.extend(lacks_alpha.then(|| format!("{label}: no αᵢ; they need zero boundary values, and --split-at above {MOST_EXPANDED} unknowns")));
                     sequence.rows.push(row);
                     artifacts.append(drawn);
                 }

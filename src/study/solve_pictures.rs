@@ -32,6 +32,8 @@ pub(super) fn draw(solution: &Solution, label: &str, stem: &str) -> Result<Artif
         equilibrated.as_ref().map(|flux| &flux.galerkin).or(expansion.as_ref().map(|e| &e.galerkin));
     named.extend(galerkin.map(|coefficients| ("galerkin", in_q(coefficients))));
     if let Some(expansion) = expansion {
+        let difference: Vec<f64> =
+            solution.q.iter().zip(&expansion.galerkin).map(|(mixed, plain)| mixed - plain).collect();
         let mut parts = vec![("mixed solution uₕ", String::new(), scalar)];
         parts.push(("Galerkin solution", String::new(), in_q(&expansion.galerkin)));
         if let Some(split) = &expansion.split {
@@ -41,7 +43,16 @@ pub(super) fn draw(solution: &Solution, label: &str, stem: &str) -> Result<Artif
                 let subtitle = format!("{} modes with μ {relation} {}", part.modes, split.threshold);
                 parts.push((name, subtitle, in_q(&part.coefficients)));
             }
-            named.extend([("stable", parts[2].2), ("unstable", parts[3].2)]);
+            named.extend(
+                [("stable", &split.stable), ("unstable", &split.unstable)]
+                    .map(|(name, part)| (name, in_q(&part.coefficients))),
+            );
+        } else {
+            parts.push((
+                "their difference",
+                String::new(),
+                Function { space: &spaces.q, coefficients: &difference },
+            ));
         }
         let panels =
             parts.iter().map(|(title, subtitle, function)| picture(title, subtitle, *function, None));

@@ -17,6 +17,8 @@ use std::array::from_fn;
 
 /// The labels of [`Errors::NAMES`].
 const LABELS: [&str; 5] = ["‖u − uₕ‖", "‖∇(u − uₕ)‖", "‖p − pₕ‖", "‖σ − σₕ‖", "‖div error‖"];
+/// The place of `p_l2` among them.
+const PRESSURE: usize = 2;
 /// An error below this share of the solution is rounding, and has no rate.
 const ROUNDING: f64 = 1e-12;
 
@@ -52,9 +54,16 @@ impl Row {
             (solution.spaces.v.mesh, solution.errors.values(), solution.norms.values());
         // Jamelot's (2.9).
         let x_norm = solution.norms.u_h1.zip(solution.norms.p_l2).map(|(u, p)| u.hypot(p / nu));
-        let size = x_norm.into_iter().chain(norms.into_iter().flatten()).reduce(f64::max).unwrap_or(0.0);
-        let size = if size > 0.0 { size } else { 1.0 };
-        let floors = Errors::NAMES.map(|name| ROUNDING * size * if name == "p_l2" { nu } else { 1.0 });
+        let size = norms
+            .into_iter()
+            .enumerate()
+            .filter_map(|(k, norm)| norm.filter(|_| k != PRESSURE))
+            .fold(0.0, f64::max);
+        let whole = x_norm.unwrap_or(if size > 0.0 { size } else { 1.0 });
+        // The pressure's part of the solution, p/ν, leaves only its own rounding in the velocity.
+        let of_velocity =
+            if x_norm.is_some() { ROUNDING * size + 1e-3 * ROUNDING * whole } else { ROUNDING * whole };
+        let floors: [f64; 5] = from_fn(|k| if k == PRESSURE { ROUNDING * nu * whole } else { of_velocity });
         let split = solution.expansion.as_ref().and_then(|expansion| expansion.split.as_ref());
         let quotient =
             |error: Option<f64>, norm: Option<f64>| Some(error? / norm.filter(|&norm| norm > 0.0)?);
