@@ -3,7 +3,7 @@
 use crate::assembly::{Integrand, Sampling, Spaces, Values};
 use crate::mesh::geometry::{norm, sub};
 use crate::mesh::{Mesh, Point};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A mode is concentrated if this share of its squared norm…
 const NORM_SHARE: f64 = 0.7;
@@ -43,10 +43,13 @@ impl Landmarks {
         let touching =
             |among: &[usize], cell: usize| vertices(cell).find(|vertex| among.binary_search(vertex).is_ok());
         let width = mesh_width(mesh, &self.corners);
+        let held: BTreeSet<usize> = cells.iter().flat_map(|&(cell, _)| vertices(cell)).collect();
+        let reached: Vec<usize> =
+            self.corners.iter().copied().filter(|corner| held.contains(corner)).collect();
         let near_corner = |cell: usize| {
             let map = mesh.map(cell);
             let distance = |&corner: &usize| norm(sub(mesh.points()[corner], map.point(map.shape.centre())));
-            let nearest = self.corners.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            let nearest = reached.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
             let reach = (CORNER_REACH * map.diameter()).min(0.25 * width).max(map.diameter());
             (distance(&nearest) <= reach).then_some(nearest)
         };
@@ -63,7 +66,7 @@ impl Landmarks {
                 point.map(|x| if x.abs() < 1e-9 * mesh.map(cells[0].0).diameter() { 0.0 } else { x });
             let parts = rounded[..mesh.dimension()]
                 .iter()
-                .map(|x| format!("{x:.3e}").parse::<f64>().unwrap_or(*x).to_string());
+                .map(|x| format!("{x:.2e}").parse::<f64>().unwrap_or(*x).to_string());
             format!("({})", parts.collect::<Vec<_>>().join(", "))
         };
         // Among the kinds of place that hold the mode, the one that needs the fewest names.

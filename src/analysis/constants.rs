@@ -195,7 +195,7 @@ fn coercivity(pencil: &Pencil, energy: Csr, resources: &Resources) -> Result<f64
 }
 
 /// The smallest |λ| of [a Bᵀ; B −C] x = λ diag(A, M) x.
-pub(super) fn babuska(pencil: &Pencil, energy: Csr, resources: &Resources) -> Result<f64> {
+fn babuska(pencil: &Pencil, energy: Csr, resources: &Resources) -> Result<f64> {
     let (a, offset) = (pencil.a.repeated(pencil.copies), pencil.dofs_v());
     let entries: Vec<_> = a
         .triplets()
@@ -206,4 +206,35 @@ pub(super) fn babuska(pencil: &Pencil, energy: Csr, resources: &Resources) -> Re
         .phase("Babuška constant", || largest_of_inverse(pencil, energy, &norm, 2, resources))?
         .sqrt()
         .recip())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::{Domain, generate};
+
+    /// The row takes the closed form where it holds; this computes the operator's eigenvalue itself.
+    #[test]
+    fn the_babuska_constant_of_a_stokes_pair_follows_from_beta() {
+        for (pair, family, n) in [
+            ("cr", "right", 3),
+            ("cr", "crossed", 12),
+            ("fs", "right", 6),
+            ("taylor-hood", "quad", 8),
+            ("mini", "tet", 3),
+        ] {
+            let mesh = generate(family.parse().unwrap(), n, Domain::default(), 0).unwrap();
+            let setting = Setting { pair: pair.into(), ..Setting::default() };
+            let request = Request { setting, constants: vec![Constant::Babuska], ..Request::default() };
+            let measured = crate::analysis::measure(&mesh, &request, &Resources::default()).unwrap();
+            let (row, pencil) = (&measured.row, &measured.system.pencil);
+            let expected = ((1.0 + 4.0 * row.mu[0]).sqrt() - 1.0) / 2.0;
+            let computed = babuska(pencil, pencil.a.repeated(pencil.copies), &Resources::default()).unwrap();
+            assert!(
+                (computed - expected).abs() < 1e-9 && (row.babuska.unwrap() - expected).abs() < 1e-14,
+                "{pair}"
+            );
+            assert!(row.t_coercivity.unwrap() < expected);
+        }
+    }
 }

@@ -145,7 +145,9 @@ fn free_rows(
             .fold((0.0, 0.0), |(sum, size): (f64, f64), (_, value)| (sum + value, size + value.abs()));
         sum.abs() > 1e-6 * size && size > noise
     };
-    if let Some(&row) = unclear.iter().find(|row| name == "M" || sees_constant(row)) {
+    // Rows that alone keep the constant out of the kernel look like those of a closed boundary.
+    let others_see_it = free.iter().any(|row| has_row[*row] && sees_constant(row));
+    if let Some(&row) = unclear.iter().find(|row| name == "M" || (sees_constant(row) && !others_see_it)) {
         refuse!(
             "{} rows of {name}, such as row {}, hold only a diagonal entry, but B couples with them. If they are \
              Dirichlet rows, pass --bare-rows drop; if they are true unknowns, --bare-rows keep",
@@ -154,7 +156,7 @@ fn free_rows(
         );
     }
     if !unclear.is_empty() {
-        notes.push(format!("{} rows of {name} hold only a diagonal entry and are kept, as bubbles. If they are Dirichlet rows, pass --bare-rows drop", unclear.len()));
+        notes.push(format!("{} rows of {name} hold only a diagonal entry and are kept as unknowns. If they are Dirichlet rows, pass --bare-rows drop", unclear.len()));
     }
     if !dropped.is_empty() {
         notes.push(format!("{} rows of {name} are Dirichlet rows with a bare diagonal, and are removed (--bare-rows keep would keep them)", dropped.len()));

@@ -25,3 +25,8 @@ pub(crate) use space::{Rank, Space};
 pub(crate) use stabilization::{METHODS, Method, Stabilization};
 pub(crate) use system::{System, constants, inherited};
 pub(crate) use values::{Operator, Values};
+
+#[cfg(test)]
+mod element_tests;
+#[cfg(test)]
+mod stabilization_tests;

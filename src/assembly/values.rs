@@ -68,6 +68,7 @@ impl Table {
 /// An operator applied to each function of a cell, at each point. The functions are those of [`Space::dofs`].
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Values {
+    /// Zero outside the supports. It may be longer than this cell needs.
     data: Vec<f64>,
     supports: Vec<Range<usize>>,
     points: usize,
@@ -99,9 +100,13 @@ impl Values {
         let length = self.points * self.width;
         sum.clear();
         sum.resize(length, 0.0);
-        for (function, dof) in self.data.chunks_exact(length).zip(dofs) {
+        for ((function, support), dof) in self.data.chunks_exact(length).zip(&self.supports).zip(dofs) {
+            let range = support.start * self.width..support.end * self.width;
             let coefficient = coefficients.get(dof as usize).copied().unwrap_or(0.0);
-            sum.iter_mut().zip(function).for_each(|(sum, value)| *sum += coefficient * value);
+            sum[range.clone()]
+                .iter_mut()
+                .zip(&function[range])
+                .for_each(|(sum, value)| *sum += coefficient * value);
         }
     }
 
@@ -159,7 +164,7 @@ impl Values {
         factor: f64,
         matrix: &mut [f64],
     ) {
-        let (mut spread, others) = ([0.0; L], trial.data.as_chunks::<L>().0);
+        let (mut spread, others) = ([0.0; L], &trial.data.as_chunks::<L>().0[..trial.functions()]);
         spread.chunks_mut(self.width).zip(weights).for_each(|(at, weight)| at.fill(factor * weight));
         for (own, row) in self.data.as_chunks::<L>().0.iter().zip(matrix.chunks_exact_mut(others.len())) {
             for (other, entry) in others.iter().zip(row) {
@@ -168,17 +173,29 @@ impl Values {
         }
     }
 
+    /// Many small pieces leave most of a long table zero, and then only their supports are cleared.
+    fn clear(&mut self) {
+        let length = self.points * self.width;
+        if self.points <= 32 {
+            self.data[..self.supports.len() * length].fill(0.0);
+        } else {
+            for (function, support) in self.data.chunks_exact_mut(length).zip(&self.supports) {
+                function[support.start * self.width..support.end * self.width].fill(0.0);
+            }
+        }
+        self.supports.clear();
+    }
+
     pub(super) fn fill(&mut self, cursor: &Cursor, space: &Space, table: &Table, operator: Operator) {
         let element = space.element(cursor.cell);
         let dimension = element.shape.dimension();
+        self.clear();
         (self.points, self.width) = (cursor.weights().len(), operator.width(space.components, dimension));
-        self.supports.clear();
         for (basis, support) in element.basis.iter().zip(&table.supports) {
             let support = if element.physical { 0..self.points } else { support.clone() };
             self.supports.extend(std::iter::repeat_n(support, space.copies(basis)));
         }
-        self.data.clear();
-        self.data.resize(self.supports.len() * self.points * self.width, 0.0);
+        self.data.resize(self.data.len().max(self.supports.len() * self.points * self.width), 0.0);
         match dimension {
             1 => self.fill_in::<1>(cursor, space, table, operator),
             2 => self.fill_in::<2>(cursor, space, table, operator),

@@ -15,3 +15,6 @@ pub(crate) use function::Function;
 pub(crate) use polynomial::{Polynomial, lattice};
 pub(crate) use quadrature::{Degree, Rule};
 pub(crate) use registry::{ALIASES, Pair, Registry, SpaceKind, shape_names};
+
+#[cfg(test)]
+mod tests;

@@ -45,20 +45,31 @@ impl Simd for pulp::x86::V3 {
     }
 }
 
+/// AVX2 with FMA, if this processor has them.
+#[cfg(target_arch = "x86_64")]
+pub(crate) fn best() -> Option<pulp::x86::V3> {
+    pulp::x86::V3::try_new()
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) fn best() -> Option<Portable> {
+    None
+}
+
 /// Compiles the body for each set of instructions, and runs the best that this processor has.
 /// All that the body calls must be inlined into it.
 macro_rules! vectorized {
     (|$simd:ident| $body:expr) => {
-        'done: {
+        match $crate::linalg::simd::best() {
             #[cfg(target_arch = "x86_64")]
-            if let Some($simd) = pulp::x86::V3::try_new() {
-                break 'done $simd.vectorize(
-                    #[inline(always)]
-                    || $body,
-                );
+            Some($simd) => $simd.vectorize(
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = $crate::linalg::simd::Portable;
+                $body
             }
-            let $simd = $crate::linalg::simd::Portable;
-            break 'done $body;
         }
     };
 }

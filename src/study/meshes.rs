@@ -173,7 +173,7 @@ impl MeshSequence {
     pub fn label(&self) -> String {
         match self.domain {
             Some(domain) if domain != Domain::default() => format!("{} ({domain})", self.name),
-            _ => self.name.clone(),
+            _ => distinct(&self.meshes.iter().map(MeshCase::short_name).collect::<Vec<_>>()).join(", "),
         }
     }
 }
@@ -191,12 +191,17 @@ impl MeshCase {
         if let Origin::File { format, .. } = self.origin { Some(format) } else { None }
     }
 
+    /// The family, or the file without its folders.
+    fn short_name(&self) -> String {
+        std::path::Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
     pub fn label(&self) -> String {
         let domain =
             self.domain().filter(|&domain| domain != Domain::default()).map(|domain| format!(" ({domain})"));
         let n = self.n().map(|n| format!(", n = {n}"));
         let refined = self.refine.filter(|&times| times > 0).map(|times| format!(", refined {times}×"));
-        [Some(self.name.clone()), domain, n, refined].into_iter().flatten().collect()
+        [Some(self.short_name()), domain, n, refined].into_iter().flatten().collect()
     }
 
     /// A short form of the label for the names of files.
@@ -216,7 +221,7 @@ impl MeshCase {
     pub fn key(&self) -> String {
         let ShapeFlags { seed, perturb, grade, split, merge, .. } = &self.flags;
         let content = if let Origin::File { digest, .. } = &self.origin { digest } else { "" };
-        format!("{:?}", (self.label(), content, self.refine, seed, perturb, grade, split, merge))
+        format!("{:?}", (&self.name, self.label(), content, self.refine, seed, perturb, grade, split, merge))
     }
 
     pub fn shapes(&self) -> Vec<Shape> {

@@ -26,7 +26,7 @@ pub(super) struct Ritz {
 
 /// The most panels in the basis, for a block of `block` panels.
 pub(super) fn capacity(block: usize) -> usize {
-    std::env::var("CAP").map_or(12, |c| c.parse().unwrap()) + 4 * block
+    12 + 4 * block
 }
 
 pub(super) struct Lanczos<'a> {
@@ -162,6 +162,14 @@ impl<'a> Lanczos<'a> {
         self.rotate(panels);
         self.basis.truncate(panels);
         self.basis
+    }
+
+    /// Whether the first `count` residuals are small beside the spread of the spectrum. If that spread is itself
+    /// below the tolerance, any vector would pass for converged. Noise never resolves, so this gives in at last.
+    pub fn has_resolved(&self, count: usize) -> bool {
+        let (top, bottom) = (self.ritz[0].value, self.ritz[self.ritz.len() - 1].value);
+        let allowed = (1e-4 * (top - bottom)).max(1e-13 * top.abs());
+        self.steps >= 40 || self.ritz[..count].iter().all(|ritz| ritz.residual <= allowed)
     }
 
     /// The steps until Ritz pair `index` has the residual `target`, at the Chebyshev rate for the gaps seen so far.

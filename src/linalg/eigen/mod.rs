@@ -191,3 +191,6 @@ fn dense_spectrum(pencil: &Pencil, options: &Options, resources: &Resources) -> 
     }
     Ok(spectrum)
 }
+
+#[cfg(test)]
+mod tests;

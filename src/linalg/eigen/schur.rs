@@ -167,16 +167,6 @@ impl<'a> Schur<'a> {
             let slowest =
                 (0..count).map(|index| lanczos.steps_left(index, target(index))).fold(0.0, f64::max);
             let near_kernel = -lanczos.ritz[0].value <= (WELL_CONDITIONED * top).max(1e3 * tolerance.line);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "S {} {:.6} {:.1e} {:.6} {:.1e} slow {slowest:.0} budget {budget:.0}",
-                    lanczos.steps,
-                    -lanczos.ritz[0].value,
-                    lanczos.ritz[0].residual,
-                    -lanczos.ritz[count - 1].value,
-                    lanczos.ritz[count - 1].residual
-                );
-            }
             // While the lowest value still halves, the spectrum may reach zero, where this iteration is slow.
             let lowest = -lanczos.ritz[0].value;
             history.push(lowest);
@@ -190,7 +180,9 @@ impl<'a> Schur<'a> {
             if plunging || near_kernel || too_slow {
                 break false;
             }
-            if (0..count).all(|index| lanczos.ritz[index].residual <= target(index)) {
+            if (0..count).all(|index| lanczos.ritz[index].residual <= target(index))
+                && lanczos.has_resolved(count)
+            {
                 break true;
             }
         };

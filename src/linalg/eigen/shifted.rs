@@ -167,17 +167,10 @@ impl<'a> Search<'a> {
             lanczos.advance(&mut |x, image| saddle.apply(1.0, x, image))?;
             let ritz = &lanczos.ritz[..need];
             let (done, last) = (converged(ritz, shift, tolerance), ritz[need - 1]);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "K {} shift {shift:.4e} done {done} {:.8e} {:.1e} left {:.0} patience {patience:.0} {:?}",
-                    lanczos.steps,
-                    shift + 1.0 / last.value,
-                    last.residual / last.value,
-                    lanczos.steps_left(need - 1, target(last, shift, tolerance)),
-                    saddle.factor.cost()
-                );
+            if !lanczos.has_resolved(done) {
+                continue;
             }
-            if done == need || lanczos.steps == MAX_STEPS {
+            if done == need || lanczos.steps >= MAX_STEPS {
                 break;
             }
             let out_of_range = done > 0 && ritz[done].value * DYNAMIC_RANGE < ritz[0].value;

@@ -120,3 +120,6 @@ pub(crate) fn has_same_inertia(factor: &mut dyn Factorization, matrix: &BlockMat
     }
     Ok(false)
 }
+
+#[cfg(test)]
+mod tests;

@@ -102,10 +102,7 @@ fn add_cost(plan: &Plan, cost: &mut Cost, largest_front: &mut f64) {
 /// Whether the zeros that a child adds to its parent's front cost less than a front of its own.
 fn worth_merging(child: &Node, parent_size: usize) -> bool {
     let zeros = child.pivots as usize * (parent_size - child.rest as usize);
-    static K: std::sync::LazyLock<[usize; 2]> = std::sync::LazyLock::new(|| {
-        ["MA", "MB"].map(|v| std::env::var(v).map_or(if v == "MA" { 16 } else { 4 }, |c| c.parse().unwrap()))
-    });
-    zeros <= K[0] + K[1] * child.rest as usize / 2
+    zeros <= 16 + 2 * child.rest as usize
 }
 
 impl Tree {

@@ -1,0 +1,44 @@
+use super::{Engine, has_same_inertia};
+use crate::linalg::{BlockMatrix, Csr, panel};
+
+/// The five-point Laplacian, whose eigenvalues are known.
+fn laplacian(n: usize) -> (Csr, Vec<f64>) {
+    let mut entries: Vec<_> = (0..n * n).map(|i| (i, i, 4.0)).collect();
+    for (i, j) in (0..n * n)
+        .flat_map(|i| [(i, i + n), (i, i + 1)])
+        .filter(|&(i, j)| j < n * n && (j == i + n || j % n != 0))
+    {
+        entries.extend([(i, j, -1.0), (j, i, -1.0)]);
+    }
+    let line = |k: usize| 2.0 - 2.0 * (std::f64::consts::PI * (k + 1) as f64 / (n + 1) as f64).cos();
+    (Csr::from_triplets(n * n, n * n, &entries), (0..n * n).map(|k| line(k / n) + line(k % n)).collect())
+}
+
+#[test]
+fn indefinite_matrices_are_counted_and_solved() {
+    let (matrix, eigenvalues) = laplacian(90);
+    let identity = Csr::from_rows(matrix.nrows(), (0..matrix.nrows()).map(|i| [(i, 1.0)]));
+    let (scale, mut rng) = (vec![0.5; matrix.nrows()], fastrand::Rng::with_seed(5));
+    let shifted =
+        |shift: f64| BlockMatrix::new(&scale).with(1.0, &matrix, [0, 0]).with(-shift, &identity, [0, 0]);
+    let mut factor = Engine::Builtin.analyse(&shifted(1.0), None).unwrap();
+    // The shift 3 makes the second pivot of two neighbours vanish, so it must be put off.
+    for shift in [0.0, 0.01, 1.234, 3.0, 7.9] {
+        let inertia = factor.factor(&shifted(shift)).unwrap();
+        assert_eq!(inertia.negative, eigenvalues.iter().filter(|&&value| value < shift).count());
+        assert!(has_same_inertia(factor.as_mut(), &shifted(shift)).unwrap());
+        for panels in 1..=3 {
+            let right = panel::random(&vec![1.0; panels * matrix.nrows()], &mut rng);
+            let mut solution = right.clone();
+            factor.solve(&mut solution, panels).unwrap();
+            let last = |rows: &[panel::Row]| {
+                rows.iter().skip(panels - 1).step_by(panels).copied().collect::<Vec<_>>()
+            };
+            let mut residual = last(&right);
+            shifted(shift).subtract_product(&last(&solution), &mut residual);
+            assert!(residual.as_flattened().iter().all(|entry| entry.abs() < 1e-8), "{shift}");
+        }
+    }
+    // A factor at the shift 7.9 says nothing about a matrix with fewer negative eigenvalues.
+    assert!(!has_same_inertia(factor.as_mut(), &shifted(7.89)).unwrap());
+}
