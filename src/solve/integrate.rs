@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::assembly::{Cursor, Integrand, Operator, Sampling, Space, Values, padded};
 use crate::element::{Degree, Element, Rule};
-use crate::mesh::geometry::{CellMap, add, cross, dot, facet_normal, norm, scale, sub};
+use crate::mesh::geometry::{CellMap, add, cross, dot, facet_normal, mean, norm, scale, sub};
 use crate::mesh::{Point, Shape};
 use rayon::prelude::*;
 
@@ -11,10 +11,14 @@ use rayon::prelude::*;
 const CHUNK: usize = 64;
 /// With this many cells across the mesh, the degree that stands for data is doubled.
 const COARSE_MESH: f64 = 5.0;
-/// Layers around a singular point, each a quarter as wide as the one before.
-const LAYERS: i32 = 14;
-/// The degree of the rules on boundary facets and in those layers.
-const FINE_DEGREE: usize = 15;
+/// Cells within this many diameters of a singular point get a rule that is graded toward it.
+const NEAR: f64 = 4.0;
+/// How often that rule halves the parts next to the point.
+const HALVINGS: usize = 28;
+/// In a slender cell the parts near the point multiply. Halving stops at this many.
+const MOST_PARTS: usize = 200;
+/// The degree of the rules on boundary facets and on those parts.
+const FINE_DEGREE: usize = 13;
 
 /// Quadrature for data that are smooth, except perhaps at one point.
 pub(super) struct Quadrature<'a> {
@@ -49,8 +53,9 @@ impl<'a> Quadrature<'a> {
             let (mut cursor, mut values, mut gathered) =
                 (self.sampling.cursor(), Values::default(), T::default());
             for cell in first..mesh.cell_count().min(first + CHUNK) {
-                match self.singularity.and_then(|x| reference_point(&mesh.map(cell), x)) {
-                    Some(apex) => cursor.visit_with(cell, graded_toward(mesh.shape(cell), apex)),
+                let map = mesh.map(cell);
+                match self.singularity.filter(|&x| remoteness(&map, x) < NEAR) {
+                    Some(x) => cursor.visit_with(cell, graded_toward(&map, x)),
                     None => cursor.visit(cell),
                 }
                 visit(&cursor, &mut values, &mut gathered)?;
@@ -192,17 +197,31 @@ pub(super) fn composite(breaks: &[f64]) -> impl Iterator<Item = (f64, f64)> + '_
     })
 }
 
-/// A cone from `apex` to each facet, in layers that shrink toward the apex.
-fn graded_toward(shape: Shape, apex: Point) -> Rule {
-    let breaks: Vec<f64> = [0.0].into_iter().chain((-LAYERS..=0).map(|layer| 4f64.powi(layer))).collect();
-    let mut nodes = Vec::new();
-    for facet in 0..shape.facets().len() {
-        let height = dot(outer_normal(shape, facet), sub(facet_corners(shape, facet)[0], apex));
-        for (base, share) in Rule::on_facet(shape, facet, 3 * FINE_DEGREE).nodes().filter(|_| height > 1e-9) {
-            nodes.extend(composite(&breaks).map(|(t, weight)| {
-                let widening = t.powi(shape.dimension() as i32 - 1);
-                (add(apex, scale(t, sub(base, apex))), height * share * weight * widening)
-            }));
+/// The distance from a cell's centre to a point, in diameters of the cell.
+fn remoteness(map: &CellMap, x: Point) -> f64 {
+    norm(sub(mean(map.corners().iter().copied()), x)) / map.diameter()
+}
+
+/// Quarters a plane cell until each part is smaller than its distance from `x`. What is left around `x` is dropped.
+fn graded_toward(map: &CellMap, x: Point) -> Rule {
+    let (shape, gauss) = (map.shape, Rule::gauss(map.shape, Degree::both(FINE_DEGREE)));
+    let (mut parts, mut nodes) = (vec![CellMap::new(shape, shape.corners().iter().copied())], Vec::new());
+    for _ in 0..HALVINGS {
+        let crowded = parts.len() > MOST_PARTS;
+        for part in std::mem::take(&mut parts) {
+            let corners = part.corners();
+            let image = CellMap::new(shape, corners.iter().map(|&corner| map.point(corner)));
+            if crowded || remoteness(&image, x) >= 1.0 {
+                nodes.extend(
+                    gauss.nodes().map(|(at, w)| (part.point(at), w * part.jacobian(at).determinant.abs())),
+                );
+                continue;
+            }
+            parts.extend(
+                corners.iter().map(|&own| CellMap::new(shape, corners.iter().map(|&c| mean([own, c])))),
+            );
+            let middle = (0..3).map(|k| mean([corners[k], corners[(k + 1) % 3]]));
+            parts.extend(shape.is_simplex().then(|| CellMap::new(shape, middle)));
         }
     }
     nodes.into_iter().collect()

@@ -266,6 +266,13 @@ fn singular_solutions_have_their_norms_and_orders() {
 }
 
 #[test]
+fn a_singular_gradient_force_moves_no_reconstructed_flow() {
+    let task = Task { reconstruction: Reconstruction::Rt, ..named("swirl:1") };
+    let errors = solved(&square(Family::Unstructured, 6), &setting("fs", "none"), &task).errors;
+    assert!(errors.u_h1 < Some(1e-10), "{errors:?}");
+}
+
+#[test]
 fn spurious_modes_are_left_out_or_the_data_refused() {
     let mesh = square(Family::Quad, 6);
     for (pair, spurious) in [("q1-p0", 1), ("q1-q1", 7)] {
