@@ -16,7 +16,16 @@ const TOP_KEYS: [&str; 8] =
     ["version", "title", "description", "threads", "max-memory", "out", "defaults", "section"];
 
 /// The studies that are built into the program.
-pub(crate) const BUILT_IN: [(&str, &str); 0] = [];
+pub(crate) const BUILT_IN: [(&str, &str); 8] = [
+    ("bertrand-boffi", include_str!("../../studies/bertrand-boffi.toml")),
+    ("classical-pairs", include_str!("../../studies/classical-pairs.toml")),
+    ("crouzeix-raviart", include_str!("../../studies/crouzeix-raviart.toml")),
+    ("jamelot", include_str!("../../studies/jamelot.toml")),
+    ("knobloch-tobiska", include_str!("../../studies/knobloch-tobiska.toml")),
+    ("spurious-modes", include_str!("../../studies/spurious-modes.toml")),
+    ("stabilization", include_str!("../../studies/stabilization.toml")),
+    ("stretching", include_str!("../../studies/stretching.toml")),
+];
 
 type Keys = BTreeMap<Spanned<String>, Value>;
 
