@@ -39,6 +39,8 @@ store() {
     for file in "$scratch/$study"/*/{results.csv,{decay,convergence,sweep,modes-*,alpha-*}.svg} \
         "$scratch/$study"/{point-source,smooth-source}/solution-*.svg; do
         [[ -f $file ]] || continue
+        # A sweep has one mesh, so its plot against h says nothing.
+        [[ $file == */decay.svg && -f ${file%/*}/sweep.svg ]] && continue
         local copy=$root/results/${file#"$scratch"/}
         mkdir -p "$(dirname "$copy")"
         cp "$file" "$copy"
