@@ -217,16 +217,23 @@ fn backward_group<const R: usize, const W: usize>(
 ) {
     let [square, later, others] = parts::<R>(group, pivots.len());
     let mut x = [[[0.0; LANES]; W]; R];
-    for (l, &index) in others.iter().zip(rest).rev() {
-        for (x, &l) in x.iter_mut().zip(l) {
-            *x = subtract(simd, *x, l, &work[index as usize]);
+    #[inline(always)]
+    fn collect<const R: usize, const W: usize>(
+        simd: impl Simd,
+        x: &mut [[Row; W]; R],
+        l: &[f64; R],
+        row: [Row; W],
+    ) {
+        for c in 0..R {
+            x[c] = subtract(simd, x[c], l[c], &row);
         }
     }
+    for i in (0..rest.len().min(others.len())).rev() {
+        collect(simd, &mut x, &others[i], work[rest[i] as usize]);
+    }
     let (head, tail) = work[pivots].split_at_mut(R);
-    for (l, row) in later.iter().zip(tail.iter()).rev() {
-        for (x, &l) in x.iter_mut().zip(l) {
-            *x = subtract(simd, *x, l, row);
-        }
+    for i in (0..tail.len().min(later.len())).rev() {
+        collect(simd, &mut x, &later[i], tail[i]);
     }
     for c in (0..R).rev() {
         x[c] = subtract(simd, x[c], -1.0, &head[c]);
