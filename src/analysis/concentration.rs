@@ -69,7 +69,7 @@ impl Landmarks {
                 .map(|x| format!("{x:.2e}").parse::<f64>().unwrap_or(*x).to_string());
             format!("({})", parts.collect::<Vec<_>>().join(", "))
         };
-        // Among the kinds of place that hold the mode, the one that needs the fewest names.
+        // Among the kinds of place that hold the mode, the one that needs the fewest names, then the nearest.
         let named = kinds.iter().filter_map(|(one, many, landmark)| {
             let mut shares: BTreeMap<usize, f64> = BTreeMap::new();
             cells.iter().for_each(|&(cell, share)| {
@@ -87,7 +87,11 @@ impl Landmarks {
                 ..=MOST_NAMED => format!("at the {many} {}", places.join(", ")),
                 count => format!("at {count} {many}"),
             };
-            (total >= MAJORITY).then_some((places.len(), -total, words))
+            let is_on_it = |entry: &&(usize, f64)| {
+                landmark(entry.0).is_some_and(|at| vertices(entry.0).any(|vertex| vertex == at))
+            };
+            let on_it: f64 = cells.iter().filter(is_on_it).map(|entry| entry.1).sum();
+            (total >= MAJORITY).then_some((places.len(), -on_it, words))
         });
         if let Some((.., words)) = named.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))) {
             return Some(words);

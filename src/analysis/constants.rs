@@ -3,7 +3,6 @@
 use super::{Request, Row};
 use crate::Result;
 use crate::assembly::{Norm, Operator, Problem, Setting, Stabilization, System, Term};
-use crate::error::fail;
 use crate::linalg::eigen::{self, Options};
 use crate::linalg::factor::solve_refined;
 use crate::linalg::panel::{self, LANES};
@@ -62,7 +61,13 @@ pub(super) fn add_constants(
         row.div_free = Some(bare.dofs_v.saturating_sub(rank));
     }
     let energy_is_norm = problem != Problem::MixedPoisson && setting.norm != Norm::H1;
-    let energy = |system: &System| system.form_on_v(&[problem.energy(setting.norm)]);
+    // The H(div) norm's own L² part, which tiny cells weight.
+    let form = if problem == Problem::MixedPoisson {
+        problem.v_norm(setting.norm)[0]
+    } else {
+        problem.energy(setting.norm)
+    };
+    let energy = |system: &System| system.form_on_v(&[form]);
     let gram = |operator| bare.form_on_v(&[Term::gram(operator)]);
     let of_v = bare.pencil.places.as_ref().map(|places| &places[..bare.dofs_v]);
     // max x·numerator·x / x·denominator·x, as a square root; `None` where it is unbounded.
@@ -152,22 +157,21 @@ fn largest_of_inverse(
     power: usize,
     resources: &Resources,
 ) -> Result<f64> {
-    let mut operator = Pencil::new(energy, 1, pencil.b.clone(), pencil.m.clone(), pencil.c.clone());
-    operator.constants = pencil.constants.clone();
-    let scale = operator.rough_scale().max(f64::MIN_POSITIVE.sqrt());
+    let operator = Pencil::new(energy, 1, pencil.b.clone(), pencil.m.clone(), pencil.c.clone());
+    // The shift must be small beside the norm's spectrum; that of the form a can be larger by h⁻².
+    let [scale, own_scale] =
+        [pencil, &operator].map(|pencil| pencil.rough_scale().max(f64::MIN_POSITIVE.sqrt()));
     let covers_q = norm.nrows() > pencil.dofs_v();
     let constants =
-        if covers_q { operator.constants_below(REGULARIZATION * scale) } else { Constants::default() };
-    let scaling = operator.scaling(scale);
+        if covers_q { pencil.constants_below(REGULARIZATION * scale) } else { Constants::default() };
+    let scaling = operator.scaling(own_scale);
     let matrix = operator.saddle(&scaling, -REGULARIZATION * scale);
     let mut factor = resources.engine.analyse(&matrix, pencil.places.as_deref())?;
     resources.reserve(
         2.0 * pencil.bytes() + factor.cost().bytes + 800.0 * norm.nrows() as f64,
         "the saddle-point factorization",
     )?;
-    if factor.factor(&matrix)?.negative != pencil.dofs_q() {
-        fail!("the form a is not positive definite on V, so the saddle-point operator cannot be analysed");
-    }
+    factor.factor(&matrix)?;
     let remove_constants = |x: &mut [panel::Row]| {
         for lane in (0..LANES).filter(|_| constants.count > 0) {
             let mut pressure = panel::column(&x[pencil.dofs_v()..], lane);

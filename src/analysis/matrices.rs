@@ -4,7 +4,7 @@ use super::Row;
 use crate::Result;
 use crate::error::refuse;
 use crate::linalg::eigen::{self, Options};
-use crate::linalg::{Constants, Csr, Pencil, Resources, unit_diagonal_scale};
+use crate::linalg::{Constants, Csr, Groups, Pencil, Resources, unit_diagonal_scale};
 
 /// An entry of a matrix with unit diagonal may differ from its mirror image by this much.
 const ASYMMETRY: f64 = 1e-7;
@@ -87,13 +87,16 @@ pub(crate) fn measure_matrices(
             free_q[row] + 1
         );
     }
+    let pencil = Pencil::new(a, 1, b.scaled(inverse), m, c);
+    let (pieces, count) = pieces(&pencil);
+    if count > 1 {
+        notes.push(format!(
+            "the matrices fall into {count} pieces that do not couple, and each has its own constant"
+        ));
+    }
     // Without a mesh, the constant is the vector of ones, as it is in every nodal basis.
-    let ones = Constants::new(
-        q_scale.iter().map(|scale| scale.recip()).collect(),
-        &vec![0; free_q.len()],
-        &[!free_q.is_empty()],
-    );
-    let pencil = Pencil::new(a, 1, b.scaled(inverse), m, c).with_constants(ones);
+    let ones = q_scale.iter().map(|scale| scale.recip()).collect();
+    let pencil = pencil.with_constants(Constants::new(ones, &pieces, &vec![true; count]));
     let spectrum = eigen::spectrum(&pencil, options, resources)?;
     if spectrum.kernel > 0 && spectrum.spurious == spectrum.kernel {
         notes.push("the vector of ones is not in the kernel, so all of the kernel counts as spurious. If the basis of Q is not nodal, one kernel vector may be the constant".into());
@@ -101,6 +104,27 @@ pub(crate) fn measure_matrices(
     let mut row = Row::of(&pencil, &spectrum, unit * unit);
     row.warnings.splice(0..0, notes);
     Ok(row)
+}
+
+/// The connected piece of each unknown of Q, and their number. Unknowns that no velocity reaches are no
+/// piece but spurious, and go with the first.
+fn pieces(pencil: &Pencil) -> (Vec<usize>, usize) {
+    let (size, mut groups) = (pencil.dofs_q(), Groups::new(pencil.dofs_q() + pencil.dofs_v()));
+    let blocks = [(&pencil.m, [0, 0]), (&pencil.b, [0, size]), (&pencil.a, [size, size])];
+    for (matrix, [row, column]) in blocks.into_iter().chain(pencil.c.iter().map(|c| (c, [0, 0]))) {
+        matrix.triplets().for_each(|(i, j, _)| groups.join(row + i, column + j));
+    }
+    let (group_of, count) = groups.numbered();
+    let (mut numbers, mut pieces) = (vec![None; count], 0);
+    for (i, _, _) in pencil.b.triplets() {
+        if numbers[group_of[i] as usize].is_none() {
+            (numbers[group_of[i] as usize], pieces) = (Some(pieces), pieces + 1);
+        }
+    }
+    (
+        group_of[..size].iter().map(|&group| numbers[group as usize].unwrap_or(0)).collect(),
+        pieces.max(size.min(1)),
+    )
 }
 
 /// The rows of a norm's matrix that are not Dirichlet rows. `coupling` has B's entries for each of them.
@@ -128,10 +152,21 @@ fn free_rows(
     sorted.sort_by(f64::total_cmp);
     let ordinary =
         sorted.iter().copied().filter(|&entry| entry > 0.0).nth(size / 10).unwrap_or(f64::INFINITY);
-    let noise = 1e-14 * coupling.largest_entry();
-    let coupled = |i: usize| coupling.row(i).any(|(_, value)| value.abs() > noise);
+    // Entries are compared at unit diagonal, so that a graded mesh's small rows do not pass for noise.
+    let strength = |i: usize| {
+        coupling.row(i).map(|(_, value)| value.abs()).sum::<f64>()
+            / diagonal[i].abs().sqrt().max(f64::MIN_POSITIVE)
+    };
+    let mut strengths: Vec<f64> = (0..size).map(strength).collect();
+    strengths.sort_by(f64::total_cmp);
+    let noise = 1e-14 * strengths.get(size / 2).copied().unwrap_or(0.0);
+    let coupled = |i: usize| strength(i) > noise;
     let is_dirichlet = |i: usize| {
-        let penalized = diagonal[i] >= PENALTY * ordinary;
+        // On a graded mesh true rows can be as large, but their other entries are large too.
+        let dwarfs = |(j, value): (usize, f64)| {
+            j == i || (value / diagonal[i]) * (value / diagonal[j]) * PENALTY < 10.0
+        };
+        let penalized = diagonal[i] >= PENALTY * ordinary && matrix.row(i).all(dwarfs);
         penalized
             || (!has_row[i]
                 && (policy == BareRows::Drop || has_column[i] || !coupled(i) || diagonal[i] == 1.0))
@@ -143,7 +178,7 @@ fn free_rows(
         let (sum, size) = coupling
             .row(i)
             .fold((0.0, 0.0), |(sum, size): (f64, f64), (_, value)| (sum + value, size + value.abs()));
-        sum.abs() > 1e-6 * size && size > noise
+        sum.abs() > 1e-6 * size && coupled(i)
     };
     // Rows that alone keep the constant out of the kernel look like those of a closed boundary.
     let others_see_it = free.iter().any(|row| has_row[*row] && sees_constant(row));
@@ -159,7 +194,7 @@ fn free_rows(
         notes.push(format!("{} rows of {name} hold only a diagonal entry and are kept as unknowns. If they are Dirichlet rows, pass --bare-rows drop", unclear.len()));
     }
     if !dropped.is_empty() {
-        notes.push(format!("{} rows of {name} are Dirichlet rows with a bare diagonal, and are removed (--bare-rows keep would keep them)", dropped.len()));
+        notes.push(format!("{} rows of {name} are taken for Dirichlet rows, by their bare or penalized diagonal, and are removed (--bare-rows keep would keep them)", dropped.len()));
     }
     Ok(free)
 }

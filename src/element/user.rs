@@ -1,8 +1,11 @@
 //! Enrichments that users define in a TOML file, and the checks that they must pass.
 
 use super::enrichment::{Addition, Heading, bilinear_point, control, enrich, is_free};
+use super::function::MAX_FORMULA_DEGREE;
 use super::polygon::{self, Polygon};
-use super::{Basis, Continuity, Direction, Element, Field, Function, Presence, Registry, Rule, SpaceKind};
+use super::{
+    Basis, Continuity, Degree, Direction, Element, Field, Function, Presence, Registry, Rule, SpaceKind,
+};
 use crate::error::refuse;
 use crate::formula::Formula;
 use crate::mesh::geometry::{add, axis, cross, dot, norm, scale, sub, unit};
@@ -190,7 +193,7 @@ impl Piece {
 }
 
 fn rule_for<'a>(shape: Shape, functions: impl Iterator<Item = &'a Function> + Clone) -> Rule {
-    let degree = functions.clone().map(Function::degree).fold(super::Degree::both(2), super::Degree::max);
+    let degree = functions.clone().map(Function::degree).fold(Degree::both(2), Degree::max);
     Rule::following(shape, &functions.flat_map(Function::supports).collect::<Vec<_>>(), degree.plus(degree))
 }
 
@@ -210,6 +213,11 @@ fn check_continuity(function: &Function, shape: Shape, shared: bool) -> Result<(
     if let Some([x, y, _]) = hidden_jump(function, shape, size) {
         refuse!(
             "the formula is not smooth near ({x:.2}, {y:.2}). Give each smooth part as a piece with its support"
+        );
+    }
+    if !is_integrable(function, shape) {
+        refuse!(
+            "quadrature cannot follow it. Keep its degree in each variable to {MAX_FORMULA_DEGREE}, or cut it into pieces"
         );
     }
     let differ = |a: f64, b: f64| !(a - b).is_finite() || (a - b).abs() > TOLERANCE * size;
@@ -236,6 +244,22 @@ fn check_continuity(function: &Function, shape: Shape, shared: bool) -> Result<(
         refuse!("it is not continuous between cells: on y = 0 it must be even or odd about x = 1/2");
     }
     Ok(())
+}
+
+/// Whether rules of the function's nominal degree give what a far finer one does.
+fn is_integrable(function: &Function, shape: Shape) -> bool {
+    let supports: Vec<_> = function.supports().collect();
+    let integrals = |degree: Degree| {
+        Rule::following(shape, &supports, degree).nodes().fold([0.0; 3], |sums, (x, weight)| {
+            let jet = function.jet(x);
+            add(sums, scale(weight, [jet.value, dot(jet.gradient, x), dot(jet.gradient, jet.gradient)]))
+        })
+    };
+    let degree = function.degree();
+    let [linear, quadratic, exact] =
+        [degree, degree.plus(degree), Degree::both(5 * MAX_FORMULA_DEGREE)].map(integrals);
+    let linear_error = (linear[0] - exact[0]).hypot(linear[1] - exact[1]);
+    linear_error <= 1e-9 * exact[2].sqrt() && (quadratic[2] - exact[2]).abs() <= TOLERANCE * exact[2]
 }
 
 /// A place where a jump or kink hides inside one piece. There the gradient does not integrate to the change in value.

@@ -81,11 +81,6 @@ impl<'a> Xml<'a> {
         &self.bytes[self.position()..]
     }
 
-    /// The number of open elements.
-    pub fn depth(&self) -> usize {
-        self.depth
-    }
-
     pub fn next(&mut self) -> Result<Option<Item<'a>>> {
         loop {
             return Ok(Some(match self.reader.read_event().map_err(malformed)? {

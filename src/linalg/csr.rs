@@ -128,6 +128,15 @@ impl Csr {
         self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&j, &value)| (j as usize, value))
     }
 
+    /// Asks for the entries some way past row i.
+    #[inline(always)]
+    pub(super) fn prefetch_row(&self, i: usize) {
+        if let Some((column, value)) = self.columns.get(self.starts[i]).zip(self.values.get(self.starts[i])) {
+            super::simd::prefetch(column, 1);
+            super::simd::prefetch(value, 1);
+        }
+    }
+
     pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         (0..self.nrows()).flat_map(move |i| self.row(i).map(move |(j, value)| (i, j, value)))
     }

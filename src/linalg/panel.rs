@@ -2,7 +2,7 @@
 
 use super::Csr;
 pub(crate) use super::simd::{LANES, Row};
-use super::simd::{Portable, Simd, vectorized};
+use super::simd::{Portable, Simd, prefetch, vectorized};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -51,7 +51,12 @@ pub(super) fn for_chunks(out: &mut [Row], work: impl Fn(usize, &mut [Row]) + Syn
 
 /// Sets row i of `out` to `row(i, its old value)`, in parallel.
 pub(crate) fn map_rows(out: &mut [Row], row: impl Fn(usize, Row) -> Row + Sync) {
-    for_chunks(out, |first, rows| (first..).zip(rows).for_each(|(i, out)| *out = row(i, *out)));
+    for_chunks(out, |first, rows| {
+        for (i, out) in (first..).zip(rows) {
+            prefetch(out, 1);
+            *out = row(i, *out);
+        }
+    });
 }
 
 impl Csr {
@@ -60,8 +65,11 @@ impl Csr {
         for_chunks(product, |first, rows| {
             vectorized!(|simd| {
                 for (i, out) in (first..).zip(rows.iter_mut()) {
+                    prefetch(out, 1);
+                    self.prefetch_row(i);
                     let mut sum = [0.0; LANES];
                     for (j, value) in self.row(i) {
+                        prefetch(&x[j], 1);
                         sum = simd.add_scaled(sum, value, &x[j]);
                     }
                     *out = simd.add_scaled(if accumulate { *out } else { [0.0; LANES] }, factor, &sum);
@@ -88,6 +96,7 @@ pub(crate) fn inner_products(lefts: &[&[Row]], right: &[Row]) -> Vec<Square> {
             vectorized!(|simd| {
                 let mut sum = [[0.0; LANES]; LANES];
                 for (left, right) in left[chunk * CHUNK..].iter().zip(right) {
+                    prefetch(left, 1);
                     for k in 0..LANES {
                         sum[k] = simd.add_scaled(sum[k], left[k], right);
                     }
@@ -112,6 +121,7 @@ pub(crate) fn dots(left: &[Row], right: &[Row]) -> Row {
 fn add_product(sums: &mut [Row], rows: &[Row], square: Square) {
     vectorized!(|simd| {
         for (sum, row) in sums.iter_mut().zip(rows) {
+            prefetch(row, 1);
             *sum = times(simd, *sum, row, &square);
         }
     })
@@ -149,6 +159,7 @@ pub(crate) fn combine(target: &mut [Row], own: &Square, terms: &[(&[Row], Square
         if own != IDENTITY {
             vectorized!(|simd| {
                 for row in target.iter_mut() {
+                    prefetch(row, 1);
                     *row = times(simd, [0.0; LANES], row, &own);
                 }
             });

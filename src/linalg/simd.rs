@@ -45,6 +45,21 @@ impl Simd for pulp::x86::V3 {
     }
 }
 
+/// How far ahead of a stream its memory is requested, in bytes.
+const AHEAD: isize = 3072;
+
+/// Asks for the memory that a stream through `at` will reach soon: upward for the `direction` 1, downward for −1.
+/// The solves wait for memory, and the processor's own guesses give them little more than half the bandwidth.
+#[inline(always)]
+pub(crate) fn prefetch<T>(at: &T, direction: isize) {
+    let _address = std::ptr::from_ref(at).cast::<i8>().wrapping_offset(direction * AHEAD);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
+    }
+}
+
 /// AVX2 with FMA, if this processor has them.
 #[cfg(target_arch = "x86_64")]
 pub(crate) fn best() -> Option<pulp::x86::V3> {

@@ -1,15 +1,18 @@
 //! Nested dissection of the cells by position. It orders the unknowns for the factorizations,
 //! and keeps neighbouring cells close in memory however a file has numbered them.
 
-use super::Mesh;
-use super::geometry::sub;
+use super::geometry::{dot, sub};
+use super::{Mesh, Point};
 use crate::linalg::Place;
+use crate::linalg::eigen::symmetric_eigen;
 use rayon::prelude::*;
 
 /// Sets of this many cells are not cut.
 const LEAF_CELLS: usize = 2;
 /// Cells with the same bounding box, such as the six tetrahedra of a cube, stay together up to this number.
 const MAX_LEAF_CELLS: usize = 8;
+/// The cells count as slanted if the correlation of their edges' coordinates has an eigenvalue below this.
+const SLANTED: f64 = 0.05;
 const PARALLEL_CELLS: usize = 4096;
 const MEDIAN_SAMPLE: usize = 255;
 
@@ -35,11 +38,14 @@ impl Item {
 
 /// All cells, leaf by leaf.
 pub(super) fn dissect(mesh: &Mesh) -> Vec<PlacedCell> {
-    let origin = mesh.points()[0];
+    let (origin, axes) = (mesh.points()[0], cutting_axes(mesh));
     let item = |cell: usize| {
         let (mut low, mut high) = ([f32::INFINITY; 3], [f32::NEG_INFINITY; 3]);
         for &vertex in mesh.cell(cell) {
-            for (k, x) in sub(mesh.points()[vertex as usize], origin).into_iter().enumerate() {
+            let offset = sub(mesh.points()[vertex as usize], origin);
+            for (k, x) in
+                axes.map_or(offset, |axes| axes.map(|axis| dot(axis, offset))).into_iter().enumerate()
+            {
                 (low[k], high[k]) = (low[k].min(x as f32), high[k].max(x as f32));
             }
         }
@@ -48,6 +54,30 @@ pub(super) fn dissect(mesh: &Mesh) -> Vec<PlacedCell> {
     let mut items: Vec<Item> = (0..mesh.cell_count()).into_par_iter().map(item).collect();
     bisect(&mut items, Place::ROOT, mesh.dimension());
     items.iter().map(|item| item.placed).collect()
+}
+
+/// The principal axes of the cells, if they are stretched along a slanted direction. Cuts along the
+/// coordinate axes would then all cross the cells the same way.
+fn cutting_axes(mesh: &Mesh) -> Option<[Point; 3]> {
+    let dimension = mesh.dimension();
+    let mut moments = faer::Mat::<f64>::zeros(dimension, dimension);
+    for map in (0..mesh.cell_count()).step_by(1 + mesh.cell_count() / 512).map(|cell| mesh.map(cell)) {
+        for side in map.shape.entities(1).iter().map(|ends| map.side(ends[0], ends[1])) {
+            let weight = map.diameter().powi(-2);
+            (0..dimension)
+                .for_each(|i| (0..dimension).for_each(|j| moments[(i, j)] += weight * side[i] * side[j]));
+        }
+    }
+    let correlation = faer::Mat::from_fn(dimension, dimension, |i, j| {
+        moments[(i, j)] / (moments[(i, i)] * moments[(j, j)]).sqrt()
+    });
+    if symmetric_eigen(correlation.as_ref()).ok()?.0[0] > SLANTED {
+        return None;
+    }
+    let axes = symmetric_eigen(moments.as_ref()).ok()?.1;
+    Some(std::array::from_fn(|k| {
+        std::array::from_fn(|i| if i.max(k) < dimension { axes[(i, k)] } else { 0.0 })
+    }))
 }
 
 fn bisect(items: &mut [Item], place: Place, dimension: usize) {

@@ -13,6 +13,9 @@ use std::path::{Path, PathBuf};
 
 const BOOKKEEPING: &str = ".infsup/v1";
 
+/// A name within a folder, and the content.
+pub(crate) type NamedFile = (String, Vec<u8>);
+
 /// SHA-256 of the parts, in hexadecimal.
 pub(crate) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
     let mut hasher = Sha256::new();
@@ -71,7 +74,7 @@ impl Folder {
     }
 
     /// Writes all that it can, and then reports the first that failed.
-    pub fn write_all(&self, contents: &[(String, Vec<u8>)]) -> Result<()> {
+    pub fn write_all(&self, contents: &[NamedFile]) -> Result<()> {
         let outcomes: Vec<_> = contents.iter().map(|(name, content)| self.write(name, content)).collect();
         outcomes.into_iter().collect()
     }

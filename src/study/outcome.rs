@@ -1,5 +1,6 @@
 //! What a job hands back, and the files that it becomes.
 
+use super::folder::NamedFile;
 use crate::Result;
 use crate::report::{self, Finding, Page, Panel, Picture, Section, Table};
 use rayon::prelude::*;
@@ -69,7 +70,7 @@ impl Outcome {
     }
 
     /// Every file but the report, with `prefix` before each name.
-    pub fn files(&self, prefix: &str) -> Result<Vec<(String, Vec<u8>)>> {
+    pub fn files(&self, prefix: &str) -> Result<Vec<NamedFile>> {
         let pictures = self.artifacts.figures.par_iter().flat_map(|figure| {
             ["svg", "png", "pdf"]
                 .into_par_iter()
@@ -103,7 +104,7 @@ impl Outcome {
 }
 
 /// The name and content of the report.
-pub(crate) fn page(title: &str, sections: Vec<Section>) -> (String, Vec<u8>) {
+pub(crate) fn page(title: &str, sections: Vec<Section>) -> NamedFile {
     let page = Page { title: title.into(), version: env!("CARGO_PKG_VERSION").into(), sections };
     ("report.html".into(), page.html().into_bytes())
 }

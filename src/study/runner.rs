@@ -1,6 +1,7 @@
 //! Runs the sections of a study, and gathers their outcomes into one folder.
 
 use super::file::Study;
+use super::folder::NamedFile;
 use super::{Context, Folder, Outcome, page};
 use crate::report::{Cell, Column, Finding, Section, Table};
 use crate::{Error, Result};
@@ -24,7 +25,7 @@ impl Study {
         command: &str,
         folder: &Folder,
         context: &mut Context,
-    ) -> Result<(Outcome, Vec<(String, Vec<u8>)>)> {
+    ) -> Result<(Outcome, Vec<NamedFile>)> {
         (context.store, context.draws) = (Some(folder.clone()), true);
         let (mut whole, mut files, mut parts) = (Outcome::default(), Vec::new(), Vec::new());
         let (mut rows, mut sequences, mut summaries) = (Vec::new(), Vec::new(), Vec::new());

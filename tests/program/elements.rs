@@ -65,6 +65,7 @@ fn faulty_functions_are_named_with_their_fault() {
         ),
         ("{entity = 'cell', direction = 'tangent', formula = 'x*y*(1-x)*(1-y)'}", "direction"),
         ("{entity = 'cell', direction = 'each', formula = 'sqrt(x-2)'}", "not finite"),
+        ("{entity = 'cell', direction = 'each', formula = '(16*x*y*(1-x)*(1-y))^12'}", "degree"),
     ];
     for (functions, fault) in cases {
         with_file("q1", functions, |folder| {

@@ -81,6 +81,28 @@ fn a_transposed_b_and_any_scale_are_taken() {
 }
 
 #[test]
+fn two_pieces_have_two_constants_however_their_sizes_differ() {
+    let (folder, expected) = exported("taylor-hood --mesh right --n 4");
+    for name in ["A.mtx", "B.mtx", "M.mtx"] {
+        edit(&folder.path().join(name), |matrix| {
+            let [rows, columns] = matrix.size;
+            matrix.entries.extend(
+                matrix.entries.clone().into_iter().map(|(i, j, value)| (rows + i, columns + j, 1e20 * value)),
+            );
+            matrix.size = [2 * rows, 2 * columns];
+        });
+    }
+    let found = &json_in(folder.path(), FILES)["rows"][0];
+    assert!(found["dofs_q"] == 50 && found["kernel"] == 2 && found["spurious"] == 0, "{found}");
+    assert_close(
+        &numbers(&found["mu"]),
+        &[0, 0, 1, 1].map(|k| numbers(&expected["mu"])[k]),
+        1e-10,
+        "two pieces",
+    );
+}
+
+#[test]
 fn dirichlet_rows_are_removed_or_asked_about() {
     for (diagonal, coupling, is_clear) in
         [(1.0, 0.3, true), (7.5, 0.0, true), (1e30, 0.3, true), (7.5, 0.3, false)]

@@ -79,6 +79,12 @@ fn stretched_cells_and_nearly_singular_vertices_need_no_options() {
 }
 
 #[test]
+fn the_zero_line_does_not_depend_on_the_solver() {
+    let case = "--pair q1-p0 --mesh quad --n 24 --zero-tol 0.1 --solver";
+    assert_same_spectrum(&row(&format!("{case} sparse")), &row(&format!("{case} dense")), 1e-8);
+}
+
+#[test]
 fn kernels_of_hundreds_and_thousands_are_counted() {
     for (case, kernel) in [("p2-p1d --mesh crossed --n 40", 1601), ("p1-p0 --mesh right --n 96", 4 * 96 - 2)]
     {

@@ -115,6 +115,13 @@ fn mixed_poisson_is_coercive_on_the_kernel_only_if_that_is_divergence_free() {
             "rt0-p0",
         );
     }
+    let graded = row("--pair rt0-p0 --mesh right --n 16 --grade 4 --constant coercivity,babuska");
+    assert_close(
+        &[number(&graded["coercivity"]), number(&graded["babuska"])],
+        &[1.0, number(&graded["mu"][0])],
+        1e-6,
+        "graded",
+    );
     let falling = constants("p2-p1");
     assert!(number(&falling[1]["coercivity"]) < 0.3 * number(&falling[0]["coercivity"]));
 }

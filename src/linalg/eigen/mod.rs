@@ -11,18 +11,20 @@ mod schur;
 mod shifted;
 mod sparse;
 
-pub(crate) use dense::{Eigenbasis, eigenbasis};
+pub(crate) use dense::{eigenbasis, symmetric_eigen};
 pub(crate) use extreme::largest;
 pub(crate) use lanczos::Operator;
 pub(crate) use schur::Schur;
 
 use super::{Pencil, Resources, panel};
-use crate::Result;
+use crate::{Error, Result};
 
 /// The most eigenvalues that may be asked for, short of the whole spectrum.
 pub(crate) const MAX_COUNT: usize = 1000;
 /// Up to this many unknowns in Q, the whole spectrum is the fastest way.
 const DENSE_IS_FASTER: usize = 300;
+/// Up to this many, it takes over where the sparse path fails.
+const DENSE_AS_LAST_RESORT: usize = 4000;
 /// The relative residual at which an eigenpair is accepted.
 const RESIDUAL: f64 = 1e-8;
 /// An eigenvalue within this factor of the zero line gets a warning.
@@ -100,6 +102,7 @@ pub(crate) struct Spectrum {
     /// `dense`, `lapack`, `schur` or `shift-invert`.
     pub method: &'static str,
     pub warnings: Vec<String>,
+    near_line: bool,
 }
 
 impl Spectrum {
@@ -109,6 +112,7 @@ impl Spectrum {
 
     fn warn_near_line(&mut self, from_below: bool, line: f64) {
         if from_below || self.lowest.first().is_some_and(|pair| pair.value < NEAR_LINE * line) {
+            self.near_line = true;
             self.warnings.push(format!(
                 "an eigenvalue lies within a factor {NEAR_LINE} of the zero line {line:.1e}, so the kernel's \
                  dimension depends on --zero-tol"
@@ -146,7 +150,12 @@ pub(crate) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources
     if size == 0 {
         Ok(Spectrum { certified: true, method: "dense", ..Spectrum::default() })
     } else if sparse && room_for_lanczos && !options.whole {
-        sparse::spectrum(pencil, options, resources)
+        match sparse::spectrum(pencil, options, resources) {
+            Err(Error::Computation(_)) if options.solver == Solver::Auto && size <= DENSE_AS_LAST_RESORT => {
+                dense_spectrum(pencil, options, resources)
+            }
+            outcome => outcome,
+        }
     } else {
         dense_spectrum(pencil, options, resources)
     }
@@ -180,6 +189,7 @@ fn dense_spectrum(pencil: &Pencil, options: &Options, resources: &Resources) -> 
         method: if options.solver == Solver::Lapack { "lapack" } else { "dense" },
         ..Spectrum::default()
     };
+    spectrum.warnings.extend(schur.conditioning_warning());
     spectrum.warn_near_line(kernel > 0 && basis.values[kernel - 1] > line / NEAR_LINE, line);
     if options.kernel_modes {
         let vectors = (0..kernel).map(|k| basis.vector(k)).collect();

@@ -19,7 +19,8 @@ const MAX_STEPS: usize = 600;
 /// The inverse of a positive definite matrix.
 enum Inverse {
     Diagonal(Vec<f64>),
-    Factored(Box<dyn Factorization>),
+    /// With the smallest pivot of the matrix at unit diagonal.
+    Factored(Box<dyn Factorization>, f64),
 }
 
 impl Inverse {
@@ -42,15 +43,21 @@ impl Inverse {
         let mut factor = resources.phase("analyse A, M", || resources.engine.analyse(&blocks, places))?;
         resources.reserve(held + factor.cost().bytes, "the factorization")?;
         let inertia = resources.phase("factor A, M", || factor.factor(&blocks))?;
+        if known_definite && (inertia.negative > 0 || inertia.smallest_pivot == 0.0) {
+            refuse!(
+                "the matrix of a norm is singular in double precision. Some cells are too thin or too small for this space"
+            );
+        }
         // A singular matrix ends with a pivot that holds the rounding errors of all its rows.
         let least = if known_definite { 0.0 } else { f64::EPSILON * (64 + 4 * matrix.nrows()) as f64 };
-        Ok((inertia.negative == 0 && inertia.smallest_pivot > least).then_some(Self::Factored(factor)))
+        Ok((inertia.negative == 0 && inertia.smallest_pivot > least)
+            .then_some(Self::Factored(factor, inertia.smallest_pivot)))
     }
 
     fn cost(&self) -> Cost {
         match self {
             Self::Diagonal(_) => Cost::default(),
-            Self::Factored(factor) => factor.cost(),
+            Self::Factored(factor, _) => factor.cost(),
         }
     }
 
@@ -60,7 +67,7 @@ impl Inverse {
                 let factor = inverse[if panels == 1 { i } else { i / panels }];
                 row.map(|entry| entry * factor)
             }),
-            Self::Factored(factor) => factor.solve(x, panels)?,
+            Self::Factored(factor, _) => factor.solve(x, panels)?,
         }
         Ok(())
     }
@@ -100,6 +107,17 @@ impl<'a> Schur<'a> {
             refuse!("{NOT_DEFINITE_M}");
         };
         Ok(Self { pencil, a, m, velocities: panel::zeros(pencil.dofs_v()) })
+    }
+
+    /// A pivot of size ε shows that rounding the matrix's entries changes its inverse by 1e-16 / ε.
+    pub(super) fn conditioning_warning(&self) -> Option<String> {
+        [("A", &self.a), ("M", &self.m)].into_iter().find_map(|(name, inverse)| match inverse {
+            Inverse::Factored(_, pivot) if *pivot < 1e-9 => Some(format!(
+                "{name} is nearly singular, as on very thin or small cells; the eigenvalues may be off by {:.0e} relative",
+                f64::EPSILON / pivot
+            )),
+            _ => None,
+        })
     }
 
     /// A⁻¹Bᵀx

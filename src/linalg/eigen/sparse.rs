@@ -22,6 +22,18 @@ const MAX_CONSTANTS: usize = 8;
 const MAX_REPAIRS: usize = 4;
 
 pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources) -> Result<Spectrum> {
+    let found = attempt(pencil, options, resources)?;
+    if !found.near_line || options.upper {
+        return Ok(found);
+    }
+    // So near the zero line, the estimate of the spectrum's scale could decide. The true one does instead.
+    Ok(Spectrum {
+        largest: None,
+        ..attempt(pencil, &Options { upper: true, highest_mode: false, ..*options }, resources)?
+    })
+}
+
+fn attempt(pencil: &Pencil, options: &Options, resources: &Resources) -> Result<Spectrum> {
     // With one scalar factor for all components A is much cheaper than K; otherwise it is factored only on need.
     let worth_trying = pencil.copies > 1 || !pencil.known_definite;
     let mut schur = (worth_trying || options.upper).then(|| Schur::new(pencil, resources)).transpose()?;
@@ -52,7 +64,8 @@ pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources
                 .0,
         );
     }
-    drop(schur);
+    tolerance = top.map_or(tolerance, |top| Tolerance::new(top, options.zero_tol));
+    let caution = schur.and_then(|schur| schur.conditioning_warning());
 
     let wants_highest = options.upper && options.highest_mode;
     if spectrum.lowest.is_empty() || options.certify || wants_highest {
@@ -78,6 +91,7 @@ pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources
             Err(error) => return Err(error),
         }
     }
+    spectrum.warnings.extend(caution);
     Ok(Spectrum { largest: top, ..spectrum })
 }
 

@@ -6,7 +6,7 @@ use super::triangular::{GROUP, TaskFactor};
 use super::{Cost, Factorization, Inertia};
 use crate::Result;
 use crate::linalg::BlockMatrix;
-use crate::linalg::panel::{self, LANES, Row};
+use crate::linalg::simd::{LANES, Row, prefetch};
 use rayon::prelude::*;
 use std::sync::Mutex;
 
@@ -21,6 +21,22 @@ pub(super) struct Multifrontal {
 impl Multifrontal {
     pub fn new(analysis: Analysis) -> Self {
         Self { analysis, factor: TaskFactor::default(), location: Vec::new(), work: Vec::new() }
+    }
+
+    fn solve_rows<const W: usize>(&mut self, x: &mut [Row]) {
+        let x = x.as_chunks_mut::<W>().0;
+        let first = self.location.len() - x.len();
+        self.work.resize(self.factor.subtree_rows * W, [0.0; LANES]);
+        let work = self.work.as_chunks_mut::<W>().0;
+        self.factor.forward(x, first, work);
+        self.factor.backward(work);
+        x.par_chunks_mut(1024).zip(self.location[first..].par_chunks(1024)).for_each(|(x, location)| {
+            for (x, &row) in x.iter_mut().zip(location) {
+                prefetch(x, 1);
+                prefetch(&work[row as usize], 1);
+                *x = work[row as usize];
+            }
+        });
     }
 }
 
@@ -38,19 +54,10 @@ impl Factorization for Multifrontal {
     }
 
     fn solve(&mut self, x: &mut [Row], panels: usize) -> Result<()> {
-        let first = self.location.len() - x.len() / panels;
-        self.work.resize(self.factor.subtree_rows * panels, [0.0; LANES]);
-
         match panels {
-            1 => self.factor.solve::<1>(x, first, &mut self.work),
-            2 => self.factor.solve::<2>(x, first, &mut self.work),
-            _ => self.factor.solve::<3>(x, first, &mut self.work),
-        }
-        let (location, work) = (&self.location[first..], &self.work);
-        match panels {
-            1 => panel::map_rows(x, |i, _| work[location[i] as usize]),
-            2 => panel::map_rows(x, |i, _| work[location[i / 2] as usize * 2 + i % 2]),
-            _ => panel::map_rows(x, |i, _| work[location[i / 3] as usize * 3 + i % 3]),
+            1 => self.solve_rows::<1>(x),
+            2 => self.solve_rows::<2>(x),
+            _ => self.solve_rows::<3>(x),
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! Each task works on rows of its own: its pivots, then the rows that it passes to the task above.
 //! L is stored in the order in which it is read: by groups of four columns, row by row.
 
-use crate::linalg::simd::{LANES, Portable, Row, Simd, vectorized};
+use crate::linalg::simd::{LANES, Portable, Row, Simd, prefetch, vectorized};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -69,27 +69,22 @@ impl TaskFactor {
         }
     }
 
-    /// Leaves the solution in `work`. `right` holds W rows for each unknown from `first` on.
-    pub fn solve<const W: usize>(&self, right: &[Row], first: usize, work: &mut [Row]) {
-        let work = work.as_chunks_mut::<W>().0;
-        self.forward(right.as_chunks().0, first, work);
-        self.backward(work);
-    }
-
     /// The task's own rows, and each task below with its subtree's rows.
-    #[expect(clippy::type_complexity)]
     fn split<'a, T>(&'a self, work: &'a mut [T]) -> (&'a mut [T], Vec<(&'a Self, &'a mut [T])>) {
         let (own, mut rest) = work.split_at_mut(self.rows);
         let take = |below: &'a Self| Some((below, rest.split_off_mut(..below.subtree_rows)?));
         (own, self.below.iter().filter_map(take).collect())
     }
 
-    /// work ← D⁻¹ L⁻¹ right
-    fn forward<const W: usize>(&self, right: &[[Row; W]], first: usize, work: &mut [[Row; W]]) {
+    /// work ← D⁻¹ L⁻¹ right, where `right` holds the unknowns from `first` on.
+    pub fn forward<const W: usize>(&self, right: &[[Row; W]], first: usize, work: &mut [[Row; W]]) {
         let (own, mut below) = self.split(work);
         below.par_iter_mut().with_max_len(1).for_each(|(task, work)| task.forward(right, first, work));
         for (row, &unknown) in own.iter_mut().zip(&self.pivots) {
-            *row = *right.get((unknown as usize).wrapping_sub(first)).unwrap_or(&[[0.0; LANES]; W]);
+            let given = right.get((unknown as usize).wrapping_sub(first)).unwrap_or(&[[0.0; LANES]; W]);
+            prefetch(given, 1);
+            prefetch(row, 1);
+            *row = *given;
         }
         own[self.pivots.len()..].fill([[0.0; LANES]; W]);
         for (task, work) in &below {
@@ -118,7 +113,7 @@ impl TaskFactor {
     }
 
     /// work ← L⁻ᵀ work
-    fn backward<const W: usize>(&self, work: &mut [[Row; W]]) {
+    pub fn backward<const W: usize>(&self, work: &mut [[Row; W]]) {
         let (own, mut below) = self.split(work);
         vectorized!(|simd| {
             let (mut values, mut rests, mut end) = (&self.values[..], &self.rests[..], self.pivots.len());
@@ -179,6 +174,7 @@ fn forward_group<const R: usize, const W: usize>(
         (parts::<R>(group, pivots.len()), work[pivots].split_at_mut(R));
     let mut x = [[[0.0; LANES]; W]; R];
     for c in 0..R {
+        prefetch(&square[c], 1);
         x[c] = head[c];
         for k in 0..c {
             x[c] = subtract(simd, x[c], square[c][k], &x[k]);
@@ -192,6 +188,7 @@ fn forward_group<const R: usize, const W: usize>(
         l: &[f64; R],
         x: &[[Row; W]; R],
     ) {
+        prefetch(l, 1);
         let mut sum = *row;
         for c in 0..R {
             sum = subtract(simd, sum, l[c], &x[c]);
@@ -224,6 +221,7 @@ fn backward_group<const R: usize, const W: usize>(
         l: &[f64; R],
         row: [Row; W],
     ) {
+        prefetch(l, -1);
         for c in 0..R {
             x[c] = subtract(simd, x[c], l[c], &row);
         }
@@ -236,6 +234,8 @@ fn backward_group<const R: usize, const W: usize>(
         collect(simd, &mut x, &later[i], tail[i]);
     }
     for c in (0..R).rev() {
+        prefetch(&square[c], -1);
+        prefetch(&head[c], -1);
         x[c] = subtract(simd, x[c], -1.0, &head[c]);
         for k in c + 1..R {
             x[c] = subtract(simd, x[c], square[k][c], &x[k]);

@@ -70,12 +70,6 @@ impl Canvas {
         self.plot(|backend| backend.fill_polygon(path, &colour.filled()));
     }
 
-    pub(super) fn disc(&mut self, centre: Point, radius: f64, colour: RGBColor) {
-        self.bounds = self.bounds.union(Rect::around(centre, [2.0 * radius; 2]));
-        let radius = (radius * UNITS) as u32;
-        self.plot(|backend| backend.draw_circle(units(centre), radius, &colour.filled(), true));
-    }
-
     /// Many solid strokes as one path, a tenth the size of plotters' separate lines.
     /// A stroke of no length is a dot.
     pub(super) fn strokes(&mut self, segments: impl IntoIterator<Item = Segment>, pen: Pen) {
