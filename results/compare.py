@@ -12,13 +12,14 @@ from pathlib import Path
 RELATIVE = 1e-7
 # The largest eigenvalue is computed to 1e-3 only; `condition` is μ_max / μ₁.
 ROUGH = {"mu_max": 1e-3, "condition": 1e-3}
+ROUNDING = 1e-9
 NORMS = ("u_l2", "u_h1", "p_l2", "flux_l2", "div_l2")
 # Differences below these are rounding: some errors are zero in exact arithmetic, and 1/ν magnifies them.
 FLOORS = {
     "residual": 1e-7,
     "rate": 1e-6,
     "epsilon_0": 1e-14,
-    **{norm + suffix: 1e-9 for norm in NORMS for suffix in ("", "_relative")},
+    **{norm + suffix: ROUNDING for norm in NORMS for suffix in ("", "_relative")},
     **{f"{norm}_rate": 1e-3 for norm in NORMS},
 }
 
@@ -29,6 +30,11 @@ def agree(column: str, stored: str, fresh: str) -> bool:
     except ValueError:
         return stored == fresh
     return math.isclose(*numbers, rel_tol=ROUGH.get(column, RELATIVE), abs_tol=FLOORS.get(column, 0.0))
+
+
+def is_noise(column: str, row: dict[str, str]) -> bool:
+    """Whether this is the rate of an error at the level of rounding."""
+    return column.endswith("_rate") and float(row[column.removesuffix("_rate")] or "inf") < ROUNDING
 
 
 def read(path: Path) -> list[list[str]]:
@@ -45,8 +51,9 @@ def differences(stored: Path, fresh: Path) -> Iterator[str]:
         yield f"{stored}: the columns or the number of rows differ"
         return
     for line, (old_row, new_row) in enumerate(zip(old, new), start=1):
-        for column, was, now in zip(old[0], old_row, new_row):
-            if not agree(column, was, now):
+        row = dict(zip(old[0], old_row))
+        for (column, was), now in zip(row.items(), new_row):
+            if not agree(column, was, now) and not is_noise(column, row):
                 yield f"{stored}, line {line}: {column} was {was!r} and is {now!r}"
 
 
