@@ -29,6 +29,8 @@ pub(crate) struct Row {
     pub refine: Option<usize>,
     pub h: Option<f64>,
     pub cells: Option<usize>,
+    /// Of the domain; see [`Mesh::width`].
+    pub width: Option<f64>,
     pub dofs_v: usize,
     pub dofs_q: usize,
     pub kernel: usize,
@@ -104,7 +106,8 @@ pub(crate) fn measure<'m>(mesh: &'m Mesh, request: &Request, resources: &Resourc
     let (names, mut row) = (&system.spaces.names, Row::of(&system.pencil, &spectrum, 1.0));
     (row.pair, row.problem) = (names.pair.to_string(), Some(names.problem.name().into()));
     (row.stab, row.dofs_v) = (setting.stabilization.to_string(), system.dofs_v);
-    (row.h, row.cells) = (Some(mesh.h()), Some(mesh.cell_count()));
+    let (h, width) = rayon::join(|| mesh.h(), || mesh.width());
+    (row.h, row.cells, row.width) = (Some(h), Some(mesh.cell_count()), Some(width));
     row.div_free = row.div_free.filter(|_| setting.stabilization == Stabilization::None);
     row.gamma_h = super::gamma::gamma(&system.spaces.v);
     row.warnings.extend(system.spaces.warnings.iter().cloned());

@@ -43,6 +43,8 @@ impl std::fmt::Display for Verdict {
 pub(crate) struct Level {
     h: f64,
     cells: Option<usize>,
+    /// The cells are longer than the domain is wide.
+    too_coarse: bool,
     spurious: usize,
     /// √μ₁ and √μ₄, or the last of fewer eigenvalues.
     betas: Option<[f64; 2]>,
@@ -51,7 +53,13 @@ pub(crate) struct Level {
 impl Level {
     pub fn of(row: &Row, h: f64) -> Self {
         let betas = row.mu.first().zip(row.mu.iter().take(4).next_back()).map(|(a, b)| [a.sqrt(), b.sqrt()]);
-        Self { h, cells: row.cells, spurious: row.spurious, betas }
+        Self {
+            h,
+            cells: row.cells,
+            too_coarse: row.width.is_some_and(|width| h > width),
+            spurious: row.spurious,
+            betas,
+        }
     }
 
     /// Whether the cell counts show one pattern at two sizes, or a uniform refinement.
@@ -124,7 +132,15 @@ impl Trend {
             _ if spurious > 1 => {
                 (Verdict::Spurious, format!("the finest mesh has {spurious} spurious modes"))
             }
-            [_, _, ..] if levels[..3].iter().all(|level| level.spurious == 0) => judge(&steps, meshes),
+            [_, _, ..] if levels[..3].iter().all(|level| level.spurious == 0) => {
+                match judge(&steps, meshes) {
+                    // A stable pair's β falls too, until it meets the small constant of a thin domain.
+                    (Verdict::Decaying, _) if levels[0].too_coarse => {
+                        undecided("β falls, but the cells are still longer than the domain is wide")
+                    }
+                    judgement => judgement,
+                }
+            }
             [_, _, ..] => undecided("spurious modes come and go with the mesh"),
             _ => undecided("a verdict needs β on three meshes of clearly different size"),
         };

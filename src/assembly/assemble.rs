@@ -9,7 +9,10 @@ use crate::element::Degree;
 use crate::linalg::{Csr, RowBuilder};
 use rayon::prelude::*;
 
-const BAND_ROWS: usize = 4096;
+const BAND_ROWS: usize = 2048;
+const BANDS_PER_RUN: usize = 4;
+/// Each worker holds an index for every column, so their number is bounded.
+const MAX_WORKERS: usize = 16;
 
 /// Which unknowns a matrix covers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,21 +100,30 @@ where
             }
         });
     }
-    let new_worker = || (new_kernel(), RowBuilder::new(ncols), CellRows::default());
-    let parts =
-        bands.par_iter().enumerate().map_init(new_worker, |(kernel, builder, stored), (band, cells)| {
-            let rows = band * BAND_ROWS..nrows.min((band + 1) * BAND_ROWS);
-            stored.clear(rows.len());
-            for &cell in cells.iter().rev() {
-                let local_rows = test.dofs(cell as usize).map(|row| (row as usize).wrapping_sub(rows.start));
-                stored.push(local_rows, trial.dofs(cell as usize), |matrix| kernel(cell as usize, matrix));
-            }
-            for row in 0..rows.len() {
-                builder.push_row(stored.entries(row).filter(|&(column, _)| column < ncols));
-            }
-            builder.take()
+    let fill = |worker: &mut (RowBuilder, CellRows), band: usize| {
+        let ((builder, stored), mut kernel) = (worker, new_kernel());
+        let rows = band * BAND_ROWS..nrows.min((band + 1) * BAND_ROWS);
+        stored.clear(rows.len());
+        for cell in bands[band].iter().rev().map(|&cell| cell as usize) {
+            let local_rows = test.dofs(cell).map(|row| (row as usize).wrapping_sub(rows.start));
+            stored.push(local_rows, trial.dofs(cell), |matrix| kernel(cell, matrix));
+        }
+        for row in 0..rows.len() {
+            builder.push_row(stored.entries(row).filter(|&(column, _)| column < ncols));
+        }
+    };
+    // A few bands at a time, each worker with a run of them, so that the matrix is never held twice.
+    let workers = rayon::current_num_threads().min(MAX_WORKERS).min(bands.len()).max(1);
+    let run = bands.len().div_ceil(workers).clamp(1, BANDS_PER_RUN);
+    let mut workers: Vec<_> = (0..workers).map(|_| (RowBuilder::new(ncols), CellRows::default())).collect();
+    let mut matrix = Csr::zeros(0, ncols);
+    for round in (0..bands.len()).step_by(workers.len() * run) {
+        workers.par_iter_mut().enumerate().for_each(|(index, worker)| {
+            (round + index * run..bands.len()).take(run).for_each(|band| fill(worker, band));
         });
-    Csr::stack(ncols, parts.collect())
+        workers.iter_mut().for_each(|(builder, _)| matrix.append(builder, nrows));
+    }
+    matrix
 }
 
 /// The cell matrices of one band, with a linked list of their rows for each row of the band.

@@ -128,8 +128,9 @@ impl<'m> Spaces<'m> {
         let problem = names.problem;
         let dirichlet =
             if problem == Problem::MixedPoisson { Some(&[][..]) } else { setting.dirichlet.as_deref() };
-        mesh.dissection();
-        let (conditions, none) = (Conditions::new(mesh, dirichlet, &setting.slip)?, Conditions::none(mesh));
+        let (conditions, _) =
+            rayon::join(|| Conditions::new(mesh, dirichlet, &setting.slip), || mesh.dissection());
+        let (conditions, none) = (conditions?, Conditions::none(mesh));
         let (on_v, on_q) = match problem {
             Problem::Stokes | Problem::MixedPoisson => (&conditions, &none),
             Problem::DualPoisson | Problem::L2 => (&none, &conditions),

@@ -83,7 +83,7 @@ fn run(arguments: Arguments) -> Result<u8> {
             let (outcome, files) = study.run(&repeat, &folder, &mut context)?;
             let tally = context.tally;
             context.notes.push(format!(
-                "{} cases computed, {} reused, {} failed, in {}",
+                "cases: {} computed, {} reused, {} failed, in {}",
                 tally.computed,
                 tally.reused,
                 tally.failed,
@@ -165,7 +165,7 @@ fn run_job(
         .map(Error::to_string)
         .chain(context.warnings.clone())
         .chain(context.notes.clone());
-    let report = page(&outcome.title, vec![outcome.section(repeat, remarks.collect())]);
+    let report = page(&outcome.title, "", vec![outcome.section(repeat, remarks.collect())]);
     let written = outcome.files("").and_then(|files| folder.write_all(&[files, vec![report]].concat()));
     context
         .notes

@@ -41,16 +41,6 @@ impl RowBuilder {
         });
         starts.push(columns.len());
     }
-
-    /// The rows pushed since the last call.
-    pub fn take(&mut self) -> Csr {
-        // The copy is no larger than it need be, and the builder keeps its memory.
-        let rows = self.matrix.clone();
-        self.matrix.starts.truncate(1);
-        self.matrix.columns.clear();
-        self.matrix.values.clear();
-        rows
-    }
 }
 
 impl Csr {
@@ -94,20 +84,27 @@ impl Csr {
         Self { ncols, starts, columns, values }
     }
 
-    /// The matrices one below the other.
-    pub fn stack(ncols: usize, parts: Vec<Csr>) -> Self {
-        let mut whole = Self::zeros(0, ncols);
-        let entries = parts.iter().map(Csr::nnz).sum();
-        whole.starts.reserve_exact(parts.iter().map(Csr::nrows).sum());
-        whole.columns.reserve_exact(entries);
-        whole.values.reserve_exact(entries);
-        for part in parts {
-            let offset = whole.nnz();
-            whole.starts.extend(part.starts[1..].iter().map(|start| start + offset));
-            whole.columns.extend(part.columns);
-            whole.values.extend(part.values);
+    /// Moves a builder's rows below the present ones. Room is made for `all_rows` like them.
+    pub fn append(&mut self, builder: &mut RowBuilder, all_rows: usize) {
+        let (part, offset) = (&mut builder.matrix, self.nnz());
+        if self.values.capacity() < offset + part.nnz() {
+            let expected =
+                (offset + part.nnz()) as f64 * all_rows as f64 / (self.nrows() + part.nrows()) as f64;
+            self.starts.reserve_exact(all_rows - self.nrows());
+            self.columns.reserve_exact((1.25 * expected) as usize - offset);
+            self.values.reserve_exact((1.25 * expected) as usize - offset);
         }
-        whole
+        self.starts.extend(part.starts.drain(1..).map(|start| start + offset));
+        self.columns.append(&mut part.columns);
+        self.values.append(&mut part.values);
+    }
+
+    /// These rows, and then those of `lower`.
+    pub fn above(&self, lower: &Csr) -> Self {
+        Self::from_rows(
+            self.ncols.max(lower.ncols),
+            [self, lower].into_iter().flat_map(|part| (0..part.nrows()).map(|i| part.row(i))),
+        )
     }
 
     pub fn nrows(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The mesh: points, cells and named parts of the boundary.
 
 use super::dissection::{PlacedCell, dissect};
-use super::geometry::CellMap;
+use super::geometry::{CellMap, facet_normal, norm};
 use super::topology::{Entities, NONE, Side};
 use super::{Point, Shape};
 use crate::linalg::Groups;
@@ -91,6 +91,12 @@ impl Mesh {
         (0..self.cell_count()).map(|cell| self.map(cell).measure()).sum()
     }
 
+    /// Twice the measure over that of the boundary: the width of a strip, or the radius of a disk.
+    pub(crate) fn width(&self) -> f64 {
+        let rim: f64 = self.boundary().map(|(_, side)| norm(facet_normal(&self.facet_points(side)))).sum();
+        2.0 * self.measure() / rim
+    }
+
     pub(crate) fn points(&self) -> &[Point] {
         &self.points
     }
@@ -132,9 +138,12 @@ impl Mesh {
     }
 
     /// The cells in the order of a nested dissection, found on first use.
-    /// Call it once before a parallel loop does: it runs in parallel itself.
     pub(crate) fn dissection(&self) -> &[PlacedCell] {
-        self.dissection.get_or_init(|| dissect(self))
+        self.dissection.get().unwrap_or_else(|| {
+            // It runs in parallel, and a thread that waits inside the cell might be handed work that asks again.
+            let cells = dissect(self);
+            self.dissection.get_or_init(|| cells)
+        })
     }
 
     /// The vertices of a facet, in the order of the cell that sees it.

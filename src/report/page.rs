@@ -10,6 +10,8 @@ pub(crate) struct Page {
     pub(crate) title: String,
     /// The program's version, without its name.
     pub(crate) version: String,
+    /// An empty line starts a new paragraph.
+    pub(crate) description: String,
     pub(crate) sections: Vec<Section>,
 }
 
@@ -48,6 +50,7 @@ impl Page {
             summary = within("<nav><table class=\"verdicts\">\n", summary, "</table></nav>\n");
         }
         let sections = each(numbered(), |(section, number)| section.html(number));
+        let description = paragraphs(&self.description);
         let style = include_str!("page.css");
         format!(
             r#"<!DOCTYPE html>
@@ -63,7 +66,7 @@ impl Page {
 </head>
 <body>
 <header><h1>{title}</h1><p class="note">Computed with infsup {version}</p></header>
-{summary}{sections}</body>
+{description}{summary}{sections}</body>
 </html>
 "#
         )
@@ -85,6 +88,13 @@ impl Page {
     }
 }
 
+fn paragraphs(text: &str) -> String {
+    let lines: Vec<_> = text.lines().collect();
+    each(lines.split(|line| line.trim().is_empty()), |lines| {
+        within("<p>", escaped(&lines.join(" ")), "</p>\n")
+    })
+}
+
 impl Finding {
     fn html(&self) -> String {
         let coloured = ["stable", "decaying", "spurious", "inconclusive", "failed"];
@@ -102,15 +112,13 @@ impl Section {
     }
 
     fn html(&self, number: usize) -> String {
-        let lines: Vec<_> = self.description.lines().collect();
-        let paragraphs = lines.split(|line| line.trim().is_empty());
         let setting = each(&self.setting, |(name, value)| {
             format!("<dt>{}</dt><dd>{}</dd>\n", escaped(name), escaped(value))
         });
         let command = self.command.lines().map(escaped).collect::<Vec<_>>().join("\n");
         [
             format!("<section id=\"section-{number}\">\n<h2>{}</h2>\n", self.heading(number)),
-            each(paragraphs, |lines| within("<p>", escaped(&lines.join(" ")), "</p>\n")),
+            paragraphs(&self.description),
             each(&self.warnings, |text| {
                 format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", escaped(text))
             }),

@@ -92,7 +92,7 @@ impl<'a> Equations<'a> {
         let places = [inherited(&slipping, &v.places()), q.places()].concat();
         let mut pencil = Pencil::new(a, 1, b, m, c).placed(places).with_constants(constants);
         pencil.known_definite = setting.has_definite_norm(problem);
-        let basis = Csr::stack(size, vec![v_rows, identity(q, v.total(), size)]);
+        let basis = v_rows.above(&identity(q, v.total(), size));
         let lift = [v_lift, q_lift].concat();
         Ok(Self { setting, task, spaces, data, enclosures, condensed, pencil, basis, lift, lift_image })
     }

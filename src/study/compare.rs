@@ -75,7 +75,11 @@ impl CompareJob {
             }
             sequences.push(Sequence::new(one, &self.meshes, rows));
         }
-        let mut outcome = summarize(&sequences, &[], None, context.draws)?;
+        let most_meshes = sequences.iter().map(|sequence| sequence.rows.len()).max().unwrap_or(0);
+        let mut outcome = summarize(&sequences, &[], None, context.draws && most_meshes > 1)?;
+        if most_meshes < 3 {
+            outcome.findings.clear();
+        }
         add_prices(&entries, &mut outcome);
 
         // The methods meet on the finest mesh of each sequence.

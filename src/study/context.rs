@@ -21,6 +21,8 @@ pub(crate) struct Context {
     pub store: Option<Folder>,
     /// This process's turn, from zero, and the number of processes.
     pub shard: Option<(usize, usize)>,
+    /// Cases write files of their own, so a stored result cannot stand in for them.
+    pub has_side_effects: bool,
     pub warnings: Vec<String>,
     pub notes: Vec<String>,
     pub failures: Vec<Error>,
@@ -55,6 +57,7 @@ impl Context {
             failures,
             tally,
             inputs,
+            has_side_effects: false,
         }
     }
 
@@ -67,8 +70,10 @@ impl Context {
         self.inputs = digest([self.inputs.as_bytes(), content.as_bytes()]);
     }
 
-    pub fn forget_inputs(&mut self) {
+    /// Forgets what the last job said about its cases.
+    pub fn start_job(&mut self) {
         self.inputs.clear();
+        self.has_side_effects = false;
     }
 
     /// Announces further cases to the progress bar.
@@ -102,7 +107,9 @@ impl Context {
         let result = if self.shard.is_some_and(|(own, shards)| turn % shards != own) {
             self.tally.skipped += 1;
             None
-        } else if let Some(stored) = self.store.as_ref().and_then(|store| store.load_case(&key)) {
+        } else if let Some(stored) =
+            self.store.as_ref().filter(|_| !self.has_side_effects).and_then(|store| store.load_case(&key))
+        {
             self.tally.reused += 1;
             Some(stored)
         } else {

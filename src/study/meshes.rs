@@ -283,8 +283,8 @@ impl MeshCase {
         let (v, q) = (v.basis.len() as f64, q.basis.len() as f64);
         // On the low side: the mesh, the matrices, and a factor with log n entries for each unknown.
         let unknowns = self.cells() * (v * copies as f64 + q) / 4.0;
-        let bytes = self.cells() * (100.0 + 6.0 * (v * v + 2.0 * v * q * copies as f64 + q * q))
-            + 10.0 * unknowns * (1.0 + unknowns).log2();
+        let bytes = self.cells() * (200.0 + 12.0 * (v * v + 2.0 * v * q * copies as f64 + q * q))
+            + 20.0 * unknowns * (1.0 + unknowns).log2();
         resources.reserve(bytes, &format!("{} on {}", names.pair, self.label()))
     }
 

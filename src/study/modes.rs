@@ -138,9 +138,8 @@ impl ModesJob {
             });
         }
         if !panels.is_empty() {
-            let caption = format!(
-                "Modes of {label}, each of norm one. The constant is left out; arrows show the companion field A⁻¹Bᵀx."
-            );
+            let arrows = if self.no_arrows { "" } else { " Arrows show the companion field A⁻¹Bᵀx." };
+            let caption = format!("Modes of {label}, each of norm one, without the constant.{arrows}");
             artifacts.figures.insert(
                 0,
                 resources

@@ -104,8 +104,13 @@ impl Outcome {
 }
 
 /// The name and content of the report.
-pub(crate) fn page(title: &str, sections: Vec<Section>) -> NamedFile {
-    let page = Page { title: title.into(), version: env!("CARGO_PKG_VERSION").into(), sections };
+pub(crate) fn page(title: &str, description: &str, sections: Vec<Section>) -> NamedFile {
+    let page = Page {
+        title: title.into(),
+        description: description.into(),
+        version: env!("CARGO_PKG_VERSION").into(),
+        sections,
+    };
     ("report.html".into(), page.html().into_bytes())
 }
 

@@ -38,6 +38,7 @@ impl RunJob {
     pub fn run(&self, context: &mut Context) -> Result<Outcome> {
         let options = Options { whole: self.spectrum, ..self.solver.options() };
         let export = self.export.as_ref().map(|path| Folder::new(&context.path(path))).transpose()?;
+        context.has_side_effects = export.is_some();
         let planned = plan(&self.pairs, &self.meshes, false, context)?;
         let stems = file_stems(&planned);
         let is_single = stems.concat().len() == 1;
@@ -46,8 +47,7 @@ impl RunJob {
             let request = Request { setting: one.setting.clone(), options, constants: self.constant.clone() };
             let mut rows = Vec::new();
             for (case, stem) in one.meshes.meshes.iter().zip(stems) {
-                let (label, key) =
-                    (one.case_label(case), one.key(case, ("run", options, &self.constant, &self.export)));
+                let (label, key) = (one.case_label(case), one.key(case, ("run", options, &self.constant)));
                 let row = context.case(&label, &key, |resources| {
                     let mesh = case.build(resources)?;
                     let measured = measure_case(one, case, &mesh, &request, resources)?;

@@ -31,7 +31,7 @@ impl Study {
         let (mut rows, mut sequences, mut summaries) = (Vec::new(), Vec::new(), Vec::new());
         for section in &self.sections {
             let before = [context.warnings.len(), context.notes.len(), context.failures.len()];
-            context.forget_inputs();
+            context.start_job();
             let outcome = section.job.run(context).unwrap_or_else(|error| {
                 context.failures.push(error);
                 Outcome::default()
@@ -77,11 +77,8 @@ impl Study {
             whole.unmet.extend(outcome.unmet);
         }
         if context.shard.is_none() {
-            if let Some(first) = parts.first_mut().filter(|_| !self.description.is_empty()) {
-                first.description = format!("{}\n\n{}", self.description, first.description).trim().into();
-            }
             files.push(("results.csv".into(), whole.csv.csv().into_bytes()));
-            files.push(page(&self.title, parts));
+            files.push(page(&self.title, &self.description, parts));
         }
         whole.set_json("rows", rows);
         whole.set_json("sequences", sequences);

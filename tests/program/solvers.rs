@@ -111,7 +111,7 @@ fn what_cannot_fit_is_refused_with_the_estimate_and_the_cure() {
     );
     assert_refused(
         root(),
-        "run --pair rt0-p1 --mesh crossed --n 128 --max-memory 60M",
+        "run --pair rt0-p1 --mesh crossed --n 128 --max-memory 90M",
         &["factorization", "needs about"],
     );
     assert_refused(root(), "run --pair cr --mesh right --n 4,18446744073709551615", &["limit"]);

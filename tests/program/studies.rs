@@ -74,11 +74,8 @@ fn a_changed_mesh_file_is_computed_anew_and_a_failure_stops_nothing() {
     );
     std::fs::create_dir(folder.join("inner")).unwrap();
     std::fs::write(folder.join("inner/s.toml"), study).unwrap();
-    for (n, tally) in [
-        (2, "1 cases computed, 0 reused"),
-        (2, "0 cases computed, 1 reused"),
-        (3, "1 cases computed, 0 reused"),
-    ] {
+    for (n, tally) in [(2, "1 computed, 0 reused"), (2, "0 computed, 1 reused"), (3, "1 computed, 0 reused")]
+    {
         json_in(folder, &format!("mesh right --n {n} --out inner/m.msh"));
         let ended = call_in(folder, "study inner/s.toml --out o --format json");
         assert!(

@@ -17,7 +17,7 @@ fn stable_pairs_on_triangles_are_never_called_unstable() {
     assert_verdicts(&format!("{pairs} --mesh right,crossed"), &["stable"]);
     assert_verdicts(&format!("{pairs} --mesh unstructured"), &["stable", "inconclusive"]);
     assert_verdicts(
-        "--pair cr,taylor-hood --mesh right --domain rectangle:10,l-shape",
+        "--pair cr,taylor-hood --mesh right --domain rectangle:10,rectangle:25,rectangle:1000,l-shape",
         &["stable", "inconclusive"],
     );
 }

@@ -163,7 +163,8 @@ impl<'a> Schur<'a> {
         // K has this many unknowns on a separator for each one that A has.
         let ratio = (self.pencil.dofs_v() as f64 + dofs_q) / self.pencil.a.nrows().max(1) as f64;
         let saddle = Cost { entries: a.entries * ratio.powi(2), flops: a.flops * ratio.powi(3), bytes: 0.0 };
-        (super::shifted::factor_in_steps(saddle) / block as f64 + 20.0) * 2.0 * saddle.entries / step
+        // A first factorization also pays for its analysis and its fresh memory.
+        (1.8 * super::shifted::factor_in_steps(saddle) / block as f64 + 20.0) * 2.0 * saddle.entries / step
     }
 
     /// Looks for the lowest eigenpairs orthogonal to `locked`, for as long as that promises to be the faster way.

@@ -17,13 +17,13 @@ const EXACT_KERNEL: f64 = 1e-24;
 const MAX_STEPS: usize = 300;
 const MAX_ROUNDS: usize = 40;
 /// The steps that Lanczos takes after a well-placed shift.
-const STEPS_AFTER_SHIFT: f64 = 14.0;
+const STEPS_AFTER_SHIFT: f64 = 12.0;
 /// Rounding in the largest θ hides those that are smaller by more than this.
 const DYNAMIC_RANGE: f64 = 1e5;
 
-/// The time of one factorization, in solves.
+/// The time to factor again, in solves.
 pub(super) fn factor_in_steps(cost: Cost) -> f64 {
-    8.0 + cost.flops / (25.0 * cost.entries.max(1.0))
+    4.5 + cost.flops / (45.0 * cost.entries.max(1.0))
 }
 
 pub(super) struct Search<'a> {

@@ -96,7 +96,8 @@ fn the_page_has_verdicts_first_and_no_markup_from_its_data() {
         setting: vec![(text(), text())],
         command: text(),
     };
-    let html = Page { title: text(), version: text(), sections: vec![section; 2] }.html();
+    let html =
+        Page { title: text(), version: text(), description: text(), sections: vec![section; 2] }.html();
     assert!(!html.contains("<script") && !html.contains("&\"") && !html.contains('\u{1b}'));
     assert!(html.contains(r#"<meta name="generator" content="infsup =&lt;script&gt;"#));
     assert!(html.rfind("class=\"verdict ").unwrap() < html.find("<section").unwrap());
