@@ -126,14 +126,14 @@ fn a_study_runs_on_two_ranks_or_in_two_shards() {
     std::fs::write(folder.path().join("study.toml"), study).unwrap();
     let arguments = "study study.toml --format json --out";
     let on_mumps = on_two_ranks(folder.path(), &format!("{arguments} mumps --engine mumps"));
-    assert!(on_mumps.err.contains("2 cases computed") && folder.path().join("mumps/report.html").is_file());
+    assert!(on_mumps.err.contains("2 computed") && folder.path().join("mumps/report.html").is_file());
 
     let shard = |part| format!("{arguments} shards --shard {part}/2");
     let mut shards = mpirun("1", &shard(1));
     shards.args([":", "-n", "1", PROGRAM]).args(shard(2).split(' ')).current_dir(folder.path());
     assert_eq!(Ended::of(&mut shards).status, 0);
     let gathered = alone(folder.path(), &format!("{arguments} shards"));
-    assert!(gathered.err.contains("0 cases computed"), "{}", gathered.err);
+    assert!(gathered.err.contains("0 computed"), "{}", gathered.err);
     assert_same(&on_mumps.rows(), &gathered.rows());
 }
 
