@@ -76,3 +76,8 @@ pub(crate) fn decode_utf16(bytes: &[u8]) -> Option<String> {
     let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
     Some(String::from_utf16_lossy(&units))
 }
+
+/// The error names the line, and shows it.
+pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    toml::from_str(text).map_err(|error| Error::Input(error.to_string().trim_end().to_owned()))
+}

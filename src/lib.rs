@@ -30,6 +30,7 @@ mod analysis;
 mod api;
 mod assembly;
 mod cli;
+mod digits;
 mod element;
 mod error;
 mod files;

@@ -64,9 +64,7 @@ impl Landmarks {
         let name = |point: Point| {
             let rounded =
                 point.map(|x| if x.abs() < 1e-9 * mesh.map(cells[0].0).diameter() { 0.0 } else { x });
-            let parts = rounded[..mesh.dimension()]
-                .iter()
-                .map(|x| format!("{x:.2e}").parse::<f64>().unwrap_or(*x).to_string());
+            let parts = rounded[..mesh.dimension()].iter().map(|&x| crate::digits::rounded(x, 3).to_string());
             format!("({})", parts.collect::<Vec<_>>().join(", "))
         };
         // Among the kinds of place that hold the mode, the one that needs the fewest names, then the nearest.

@@ -1,6 +1,7 @@
 //! The stabilizations by name, and sweeps of their weights.
 
 use crate::Result;
+use crate::digits::{compact, rounded};
 use crate::error::{refuse, suggestion};
 
 /// The most weights in one sweep.
@@ -65,18 +66,10 @@ impl std::fmt::Display for Stabilization {
             Self::Condensed(name) => write!(formatter, "condensed:{name}"),
             Self::Weighted(method, weight) => {
                 let weight = formatter.precision().map_or(*weight, |digits| rounded(*weight, digits));
-                if weight == 0.0 || (1e-4..1e6).contains(&weight) {
-                    write!(formatter, "{}:{weight}", method.name())
-                } else {
-                    write!(formatter, "{}:{weight:e}", method.name())
-                }
+                write!(formatter, "{}:{}", method.name(), compact(weight))
             }
         }
     }
-}
-
-fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value)
 }
 
 impl Stabilization {

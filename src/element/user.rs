@@ -6,11 +6,12 @@ use super::polygon::{self, Polygon};
 use super::{
     Basis, Continuity, Degree, Direction, Element, Field, Function, Presence, Registry, Rule, SpaceKind,
 };
+use crate::Result;
 use crate::error::refuse;
+use crate::files::parse_toml;
 use crate::formula::Formula;
 use crate::mesh::geometry::{add, axis, cross, dot, norm, scale, sub, unit};
 use crate::mesh::{Point, Shape};
-use crate::{Error, Result};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -71,15 +72,14 @@ struct Piece {
 impl Registry {
     /// Adds the space that a file defines. Returns what there is to say about the conditions of Knobloch–Tobiska.
     pub fn define(&mut self, text: &str) -> Result<Vec<String>> {
-        let invalid = |error: toml::de::Error| Error::Input(error.to_string().trim_end().to_owned());
-        match toml::from_str::<toml::Table>(text).map_err(invalid)?.get("version") {
+        match parse_toml::<toml::Table>(text)?.get("version") {
             Some(toml::Value::Integer(VERSION)) => {}
             Some(other) => {
                 refuse!("this program reads version {VERSION} of element files, not {other}. Update it")
             }
             None => refuse!("the file has no version. Begin it with `version = {VERSION}`"),
         }
-        let file: File = toml::from_str(text).map_err(invalid)?;
+        let file: File = parse_toml(text)?;
         let name = file.name.to_lowercase();
         if !(1..=40).contains(&name.len())
             || !name.chars().all(|c| c.is_ascii_alphanumeric() || "+_".contains(c))

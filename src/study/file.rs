@@ -3,6 +3,7 @@
 use super::outcome::slug;
 use super::{Job, MachineFlags};
 use crate::error::{refuse, suggestion};
+use crate::files::parse_toml;
 use crate::{Error, Result};
 use clap::{ArgAction, Args, FromArgMatches, Subcommand};
 use std::collections::BTreeMap;
@@ -62,8 +63,7 @@ struct Parser<'a> {
 
 impl Study {
     pub fn parse(text: &str) -> Result<Self> {
-        let invalid = |error: toml::de::Error| Error::Input(error.to_string().trim_end().to_owned());
-        let top: Keys = toml::from_str(text).map_err(invalid)?;
+        let top: Keys = parse_toml(text)?;
         let parser = Parser { text, jobs: Job::augment_subcommands(clap::Command::new("infsup")) };
         match top.get("version") {
             Some(Value::Integer(VERSION)) | None => {}
@@ -73,7 +73,7 @@ impl Study {
         }
         top.keys()
             .try_for_each(|key| parser.check_key(key, TOP_KEYS.into_iter(), "at the top of a study"))?;
-        let Layout { defaults, section } = toml::from_str(text).map_err(invalid)?;
+        let Layout { defaults, section } = parse_toml(text)?;
         if !top.contains_key("version") {
             refuse!("the file has no version. Begin it with `version = {VERSION}`");
         }

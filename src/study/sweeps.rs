@@ -8,6 +8,7 @@ use super::sequences::Planned;
 use crate::Result;
 use crate::analysis::Row;
 use crate::assembly::{Problem, Stabilization};
+use crate::digits::{compact, rounded};
 use crate::report::{Axis, Chart, Finding, Panel, Series, Style};
 use crate::solve::{Case, Errors, Task, solve};
 use serde::{Deserialize, Serialize};
@@ -144,8 +145,7 @@ impl<'a> Sweep<'a> {
 
 /// Three significant digits.
 fn short(weight: f64) -> String {
-    let rounded: f64 = format!("{weight:.2e}").parse().unwrap_or(weight);
-    if (1e-4..1e6).contains(&rounded) { rounded.to_string() } else { format!("{rounded:e}") }
+    compact(rounded(weight, 3))
 }
 
 /// The driven cavity's pressure under each method, on one colour scale.

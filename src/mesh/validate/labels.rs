@@ -35,7 +35,7 @@ impl Labels<'_> {
     fn position(&self, point: Point) -> String {
         let point = add(self.frame.origin, combine(&self.frame.axes, point));
         let shown = point.iter().rposition(|&x| x != 0.0).map_or(0, |k| k + 1).max(self.mesh.dimension());
-        let short = |x: &f64| format!("{:?}", format!("{x:.6e}").parse().unwrap_or(*x));
+        let short = |x: &f64| format!("{:?}", crate::digits::rounded(*x, 7));
         format!("({})", point[..shown].iter().map(short).collect::<Vec<_>>().join(", "))
     }
 }
