@@ -2,6 +2,7 @@
 
 use crate::error::refuse;
 use crate::{Error, Result};
+pub(crate) use infsup_core::toml_file::{check_version, parse_toml};
 use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
@@ -74,21 +75,4 @@ pub(crate) fn decode_utf16(bytes: &[u8]) -> Option<String> {
     };
     let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
     Some(String::from_utf16_lossy(&units))
-}
-
-/// The error names the line, and shows it.
-pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    toml::from_str(text).map_err(|error| Error::Input(error.to_string().trim_end().to_owned()))
-}
-
-/// Refuses a file of another format version than `current`. The number may stand in quotes.
-pub(crate) fn check_version(given: Option<&toml::Value>, current: i64, kind: &str) -> Result<()> {
-    match given {
-        Some(toml::Value::Integer(number)) if *number == current => Ok(()),
-        Some(toml::Value::String(quoted)) if quoted.trim().parse() == Ok(current) => Ok(()),
-        Some(other) => {
-            refuse!("this program reads version {current} of {kind} files, not {other}. Update it")
-        }
-        None => refuse!("the file has no version. Begin it with `version = {current}`"),
-    }
 }

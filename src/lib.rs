@@ -36,35 +36,25 @@
 //!
 //! They take [`Pairs`] and [`Meshes`]. The folder `examples/` has whole programs.
 
-#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![warn(missing_docs)]
 
-mod analysis;
 mod api;
-mod assembly;
 #[doc(hidden)]
 pub mod bridge;
 mod cli;
-mod digits;
-mod element;
-mod error;
 mod experiment;
 mod files;
-mod form;
-mod formula;
 mod io;
 mod job;
-mod linalg;
-mod mesh;
-mod names;
-mod problem;
-mod proof;
 mod report;
-mod runtime;
-mod solve;
-mod space;
+
+use infsup_core::{
+    analysis, assembly, digits, element, error, form, formula, linalg, mesh, names, problem, proof, runtime,
+    solve, space,
+};
 
 pub use analysis::{BareRows, Constant, Measurement, Verdict};
-pub use api::{Analysis, Assembled, InfSup, verdict};
+pub use api::{Analysis, Assembled, Function, InfSup, Matrix, Mesh, verdict};
 pub use cli::main;
 pub use error::{Error, Result};
 pub use experiment::{
@@ -73,11 +63,8 @@ pub use experiment::{
     SolveSequence, SolveSubject, Solved, Source, Spectra, Survey, Surveys, Sweep, SymbolRow, Symbols,
     WeakVertex,
 };
-pub use linalg::Matrix;
 pub use linalg::eigen::Solver;
-pub use mesh::Mesh;
 pub use problem::{Norm, Problem};
 pub use proof::Proof;
 pub use runtime::Cancel;
 pub use solve::{Accuracy, Errors, Reconstruction};
-pub use space::Function;

@@ -107,7 +107,7 @@ impl InfSup {
 
     /// The matrices, without the constrained unknowns, as `infsup run --export` writes them.
     pub fn assemble(&self, mesh: &Mesh) -> Result<Assembled> {
-        Ok(Assembled::of(Discretization::new(mesh, &self.setting()?)?.system()?.pencil))
+        Ok(Assembled::of(Discretization::new(&mesh.0, &self.setting()?)?.system()?.pencil))
     }
 
     /// Assembles and solves, on the threads of the current `rayon` pool.
@@ -116,14 +116,14 @@ impl InfSup {
         let (setting, resources) = (self.setting()?, Resources::default());
         let options = Options { kernel_modes: true, ..self.eigensolver.options() };
         let request = Request { options, constants: self.constants.clone(), judged: Judged::No };
-        let measured = measure(mesh, &setting, &request, &resources)?;
+        let measured = measure(&mesh.0, &setting, &request, &resources)?;
         let (mut spurious, mut lowest) = (Vec::new(), Vec::new());
         for mode in modes(&measured, false, &resources)? {
             let list = if matches!(mode.kind, ModeKind::Spurious(_)) { &mut spurious } else { &mut lowest };
-            list.push(Function::new(&measured.discretization.q, mode.q));
+            list.push(Function::new(crate::space::Function::new(&measured.discretization.q, mode.q)));
         }
         let mut row = measured.row;
-        row.warnings.extend_from_slice(mesh.notes());
+        row.warnings.extend_from_slice(mesh.0.notes());
         Ok(Analysis {
             modes: ModeArrays::of(&lowest, mesh, row.dofs_q),
             spurious_modes: ModeArrays::of(&spurious, mesh, row.dofs_q),
@@ -182,13 +182,13 @@ struct ModeArrays {
 
 impl ModeArrays {
     fn of(modes: &[Function], mesh: &Mesh, unknowns: usize) -> Self {
-        let corners = mesh.shapes().iter().map(|shape| shape.corners().len()).max().unwrap_or(0);
+        let corners = mesh.0.shapes().iter().map(|shape| shape.corners().len()).max().unwrap_or(0);
         let mut values = Array3::zeros((modes.len(), mesh.cell_count(), corners));
         for (mode, mut of_mode) in modes.iter().zip(values.outer_iter_mut()) {
             of_mode.assign(&mode.corner_values().index_axis(ndarray::Axis(2), 0));
         }
         let vectors = Array2::from_shape_fn((unknowns, modes.len()), |(unknown, mode)| {
-            modes[mode].coefficients[unknown]
+            modes[mode].inner.coefficients[unknown]
         });
         Self { values, vectors }
     }
@@ -305,14 +305,14 @@ pub fn verdict(sequence: &[Analysis]) -> (Verdict, Option<f64>) {
 
 fn trend(sequence: &[Analysis]) -> Result<Trend> {
     let resources = Resources::default();
-    let members = sequence.iter().map(|analysis| Periodic::recognized(&analysis.mesh));
+    let members = sequence.iter().map(|analysis| Periodic::recognized(&analysis.mesh.0));
     let grounds = match sequence.first() {
         Some(first) => Grounds::new(&first.setting, members, &resources)?,
         None => Grounds::default(),
     };
     let level = |Analysis { mesh, setting, options, .. }: &Analysis| {
         let request = Request { options: *options, constants: Vec::new(), judged: grounds.needs() };
-        measure(mesh, setting, &request, &resources).map(|measured| measured.level)
+        measure(&mesh.0, setting, &request, &resources).map(|measured| measured.level)
     };
     grounds.trend(&sequence.iter().map(level).collect::<Result<Vec<_>>>()?, &resources)
 }

@@ -86,7 +86,7 @@ pub(super) fn fill(
                 Ok(())
             }),
             Some(Value::Mesh(..)) => set_sources(parameter, values, |value| match value {
-                Value::Mesh(None, arrays) => arrays.build(curved, merge).map(Source::Given),
+                Value::Mesh(None, arrays) => arrays.build(curved, merge).map(Mesh).map(Source::Given),
                 Value::Mesh(Some(path), arrays) => {
                     let mesh = arrays.build(curved, merge).map_err(|error| error.within(&path))?;
                     context.read_meshes.insert(path.clone(), mesh);

@@ -3,7 +3,6 @@
 use crate::Result;
 use crate::experiment::{Arity, Parameter};
 use crate::job::{COMMANDS, Job};
-use crate::names::Choice;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -115,21 +114,3 @@ impl clap::FromArgMatches for Job {
         Ok(())
     }
 }
-
-/// Programs may take the library's enums as values of their own flags.
-macro_rules! value_enums {
-    ($($type:ty),*) => {$(
-        impl clap::ValueEnum for $type {
-            fn value_variants<'a>() -> &'a [Self] {
-                Self::VALUES
-            }
-
-            fn to_possible_value(&self) -> Option<PossibleValue> {
-                let (_, name, definition) = Self::ALL[*self as usize];
-                Some(PossibleValue::new(name).help(definition))
-            }
-        }
-    )*};
-}
-
-value_enums!(crate::Problem, crate::Norm, crate::Solver, crate::Verdict);

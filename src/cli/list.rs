@@ -3,7 +3,7 @@
 use crate::analysis::Constant;
 use crate::element::{ALIASES, enrichments, families, shape_names};
 use crate::experiment::Definitions;
-use crate::io::read_problem;
+use crate::form::read_problem;
 use crate::job::{BUILT_IN, Study};
 use crate::mesh::{Domain, Family, Split};
 use crate::names::Choice;

@@ -1,13 +1,12 @@
 //! What the library's callers may pass for a parameter.
 
 use crate::analysis::{BareRows, Constant, Verdict};
-use crate::linalg::Matrix;
 use crate::linalg::eigen::Solver;
-use crate::mesh::Mesh;
 use crate::problem::{Norm, Problem};
 use crate::proof::Proof;
 use crate::runtime::Engine;
 use crate::solve::Reconstruction;
+use crate::{Matrix, Mesh};
 use std::path::{Path, PathBuf};
 
 /// A mesh or a matrix: by its name or path, or given in memory.

@@ -1,8 +1,9 @@
 //! The one loop over cases: progress, stored results, shards, and failures that do not stop the rest.
 
 use crate::io::{Folder, digest};
+use crate::mesh::Mesh;
 use crate::runtime::Resources;
-use crate::{Error, Mesh, Result};
+use crate::{Error, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::BTreeMap;

@@ -2,9 +2,10 @@
 
 use super::argument::{Source, arguments};
 use super::parameter::Word;
+use crate::Matrix;
 use crate::analysis::{BareRows, Norms, System, UserMatrices};
 use crate::error::refuse;
-use crate::linalg::{Csr, Matrix};
+use crate::linalg::Csr;
 use crate::{Error, Result, io};
 use std::ops::Range;
 use std::path::PathBuf;

@@ -4,8 +4,9 @@ use super::argument::{Argument, Source};
 use super::context::Context;
 use super::parameter::{Word, spec};
 use super::recipe::{LEAST_FIT, MeshCase, MeshSequence, Modifiers, Origin};
+use crate::Mesh;
 use crate::error::{refuse, suggestion};
-use crate::mesh::{Domain, Family, Mesh, Split};
+use crate::mesh::{Domain, Family, Split};
 use crate::names::distinct;
 use crate::{Result, io};
 
@@ -65,7 +66,9 @@ impl Meshes {
         let mut context = Context::default();
         let cases = self.sequences(true, &mut context)?.into_iter().flat_map(|sequence| sequence.cases);
         cases
-            .map(|case| Ok(case.build(LEAST_FIT, &context.resources)?.with_notes(context.warnings.clone())))
+            .map(|case| {
+                Ok(Mesh(case.build(LEAST_FIT, &context.resources)?.with_notes(context.warnings.clone())))
+            })
             .collect()
     }
 
@@ -168,7 +171,7 @@ impl Meshes {
     fn load(&self, source: &Source<Mesh>, context: &mut Context) -> Result<Origin> {
         let name = source.name();
         let given = match source {
-            Source::Given(mesh) => Some(mesh.clone()),
+            Source::Given(mesh) => Some(mesh.0.clone()),
             Source::Named(_) => context.read_meshes.get(name).cloned(),
         };
         if let Some(mesh) = given {

@@ -167,7 +167,7 @@ impl Definitions {
     /// Returns notes for the user.
     fn add(&mut self, text: &str) -> Result<Vec<String>> {
         self.digests.push(io::digest([text.as_bytes()]));
-        let Some((name, _, form)) = io::read_stabilization(text)? else {
+        let Some((name, _, form)) = crate::form::read_stabilization(text)? else {
             return io::define_element(&mut self.registry, text);
         };
         self.methods.push(Method::define(name, form, &self.methods)?);

@@ -2,7 +2,8 @@
 
 use crate::error::refuse;
 use crate::names::Choice;
-use crate::{Error, Result};
+use crate::runtime::Engine;
+use crate::{BareRows, Constant, Error, Norm, Pictures, Proof, Reconstruction, Result, Solver, Verdict};
 use std::any::Any;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -140,19 +141,26 @@ impl Word for PathBuf {
     }
 }
 
-impl<T: Choice + std::str::FromStr<Err = Error> + 'static> Word for T {
-    fn read(text: &str) -> Result<Self> {
-        text.parse()
-    }
+/// Lets each of these [`Choice`]s be a parameter.
+macro_rules! choice_words {
+    ($($type:ty),*) => {$(
+        impl Word for $type {
+            fn read(text: &str) -> Result<Self> {
+                text.parse()
+            }
 
-    fn text(&self) -> String {
-        self.name().into()
-    }
+            fn text(&self) -> String {
+                self.to_string()
+            }
 
-    fn choices() -> Vec<(&'static str, &'static str)> {
-        T::ALL.iter().map(|&(_, name, definition)| (name, definition)).collect()
-    }
+            fn choices() -> Vec<(&'static str, &'static str)> {
+                Self::ALL.iter().map(|&(_, name, definition)| (name, definition)).collect()
+            }
+        }
+    )*};
 }
+
+choice_words!(BareRows, Constant, Engine, Norm, Pictures, Proof, Reconstruction, Solver, Verdict);
 
 impl<T: Word> Slot for T {
     fn arity(&self) -> Arity {

@@ -173,7 +173,7 @@ impl Place {
         format!("{} on {}", self.planned.method(), self.mesh().label())
     }
 
-    pub(super) fn build_mesh(&self, resources: &Resources) -> Result<crate::Mesh> {
+    pub(super) fn build_mesh(&self, resources: &Resources) -> Result<crate::mesh::Mesh> {
         self.mesh().build_for(&self.planned.setting, resources)
     }
 

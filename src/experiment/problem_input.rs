@@ -76,7 +76,7 @@ pub(super) fn files(
                 context.problem_text.clone().map_or_else(|| files::read_text(&context.path(name)), Ok)?,
             ),
         };
-    let definition = Arc::new(io::read_problem(&text).map_err(|error| error.within(name))?);
+    let definition = Arc::new(crate::form::read_problem(&text).map_err(|error| error.within(name))?);
     // The list is cut at commas, which also stand between the boundary parts of a space.
     let texts = spaces.chunk_by(|_, next| !next.contains('=')).map(|words| words.join(","));
     let spaces: Vec<_> =

@@ -97,9 +97,9 @@ pub struct Solved {
     /// The method, the case and the mesh.
     pub label: String,
     /// The velocity, or the flux.
-    pub v: Function,
+    pub v: crate::Function,
     /// The pressure, or the solution of Poisson's equation.
-    pub q: Function,
+    pub q: crate::Function,
     pub(crate) place: Place,
     pub(crate) expansion: Option<Expansion>,
     /// The Galerkin solution and its equilibrated flux.
@@ -122,6 +122,7 @@ impl Solved {
             None => None,
         };
         let (v, q) = (Function::new(&discretization.v, v), Function::new(&discretization.q, q));
+        let [v, q] = [v, q].map(crate::Function::new);
         Ok(Self { label, v, q, place, expansion, equilibrated })
     }
 }

@@ -6,6 +6,8 @@ mod matrices;
 mod matrix_formats;
 mod omissions;
 mod refusals;
+#[path = "../../../core/src/mesh/curved/warped.rs"]
+mod warped;
 mod writing;
 
 use super::{LoadedMesh, read_mesh};

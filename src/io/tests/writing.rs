@@ -1,7 +1,7 @@
 //! What is written comes back the same.
 
-use super::read_bytes;
-use crate::io::{FieldGrid, PointField, read_mesh, write_fields, write_gmsh, write_vtu};
+use super::{read_bytes, warped};
+use crate::io::{FieldGrid, PointField, read_curved_mesh, read_mesh, write_fields, write_gmsh, write_vtu};
 use crate::mesh::{BoundaryPart, Domain, Family, Mesh, Point, Shape, generate};
 use base64::Engine;
 use std::collections::BTreeSet;
@@ -85,4 +85,18 @@ fn a_discontinuous_field_keeps_its_own_points() {
 
     grid.fields[0].components = 3;
     assert!(write_fields(std::io::sink(), &grid).is_err());
+}
+
+#[test]
+fn written_files_keep_the_curved_geometry() {
+    for (family, degree) in warped::FAMILIES.into_iter().flat_map(|family| [(family, 2), (family, 4)]) {
+        let map = |x| warped::warp(x, family.shape().dimension(), degree);
+        let fine = warped::mapped(family, degree, 1, map).unwrap().refined().unwrap();
+        let (mut gmsh, mut vtu) = (Vec::new(), Vec::new());
+        write_gmsh(&mut gmsh, &fine).and(write_vtu(&mut vtu, &fine)).unwrap();
+        for bytes in [gmsh, vtu] {
+            let again = super::with_file(bytes, |path| read_curved_mesh(path, false)).unwrap();
+            warped::assert_is_warped(&again.mesh, degree);
+        }
+    }
 }

@@ -11,6 +11,7 @@ use crate::space::Function;
 
 pub(super) fn draw(solved: &Solved, outcome: &mut Outcome) -> Result<()> {
     let Solved { label, v, q, place, expansion, equilibrated } = solved;
+    let (v, q) = (&v.inner, &q.inner);
     let (stem, label) = (&place.stem, &with_modifiers(label, place.mesh().modifiers));
     let mut sheet = |name: &str, caption: &str, panels: &[Panel]| {
         let figure = Figure::draw(&format!("{name}-{stem}"), label, &format!("{label}: {caption}."), panels);
