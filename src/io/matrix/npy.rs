@@ -2,11 +2,10 @@
 
 use super::entries::{COMPLEX, Entries, Layout};
 use crate::error::refuse;
-use crate::io::input::text;
+use crate::io::input::{quoted, text};
 use crate::io::scalar::{ByteOrder, Scalar};
 use crate::{Error, Result};
 use ndarray::Array2;
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
 pub(super) const SIGNATURE: &[u8] = b"\x93NUMPY";
 const CURE: &str = "Save an array of floats with numpy.save, or a sparse matrix with scipy.sparse.save_npz.";
@@ -22,40 +21,59 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::Input(format!("the array is damaged, cut short or not plain ({cause}). {CURE}"))
 }
 
-/// The header, and the bytes after it.
-pub(super) fn split(bytes: &[u8]) -> Result<(NpyHeader, &[u8])> {
-    let length = header_length(bytes).ok_or_else(|| damaged("its header is not that of numbers"))?;
-    Ok((NpyHeader::from_reader(&bytes[..length]).map_err(damaged)?, &bytes[length..]))
+/// A Python dictionary such as `{'descr': '<f8', 'fortran_order': False, 'shape': (2, 3), }`, and the bytes after it.
+pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
+    let parts = || {
+        let (length, rest) = match bytes.strip_prefix(SIGNATURE)? {
+            [1, _, rest @ ..] => rest.split_at_checked(2)?,
+            [2 | 3, _, rest @ ..] => rest.split_at_checked(4)?,
+            _ => return None,
+        };
+        rest.split_at_checked(Scalar::Unsigned(length.len()).decode(length, ByteOrder::Little) as usize)
+    };
+    parts().ok_or_else(|| damaged("it has no header"))
 }
 
-/// None unless the header is as short and flat as that of a plain array: its parser has no limits of its own.
-fn header_length(bytes: &[u8]) -> Option<usize> {
-    let start = if *bytes.get(6)? == 1 { 10 } else { 12 };
-    let length = Scalar::Unsigned(start - 8).decode(bytes.get(8..start)?, ByteOrder::Little) as usize;
-    let dictionary = bytes.get(start..start + length).filter(|_| length <= 1024)?;
-    (dictionary.iter().filter(|byte| b"([{".contains(byte)).count() <= 2).then_some(start + length)
+/// None unless the dictionary is that of an array without named fields.
+fn plain_header(dictionary: &[u8]) -> Option<(String, Layout, Vec<u64>)> {
+    let dictionary = text(dictionary).replace(' ', "").replace('"', "'");
+    let after = |key: &str| Some(dictionary.split_once(&format!("'{key}':"))?.1);
+    let dtype = after("descr")?.strip_prefix('\'')?.split_once('\'')?.0;
+    let layout = match after("fortran_order")?.split([',', '}']).next()? {
+        "True" => Layout::ByColumns,
+        "False" => Layout::ByRows,
+        _ => return None,
+    };
+    let sides = after("shape")?.strip_prefix('(')?.split_once(')')?.0.split_terminator(',');
+    // Python 2 writes `3L`.
+    let shape = sides.map(|side| side.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?;
+    Some((dtype.to_owned(), layout, shape))
+}
+
+/// A type is a byte order, a kind and a size in bytes.
+fn number_type(dtype: &str) -> Result<(Scalar, ByteOrder)> {
+    let scalar = match dtype.strip_prefix(['<', '>', '|']).unwrap_or_default().as_bytes() {
+        [b'i', size @ b'1'..=b'8'] => Scalar::Signed((size - b'0').into()),
+        [b'u' | b'b', size @ b'1'..=b'8'] => Scalar::Unsigned((size - b'0').into()),
+        b"f4" => Scalar::Single,
+        b"f8" => Scalar::Double,
+        [b'c', ..] => refuse!("{COMPLEX}"),
+        _ => refuse!("the array has the type {}, which is not read. {CURE}", quoted(dtype.as_bytes())),
+    };
+    Ok((scalar, if dtype.starts_with('>') { ByteOrder::Big } else { ByteOrder::Little }))
 }
 
 impl Array {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let (header, data) = split(bytes)?;
-        let DType::Plain(dtype) = header.dtype() else { refuse!("the array holds no numbers. {CURE}") };
-        let scalar = match (dtype.type_char(), dtype.size_field() as usize) {
-            (TypeChar::Int, size @ 1..=8) => Scalar::Signed(size),
-            (TypeChar::Uint | TypeChar::Bool, size @ 1..=8) => Scalar::Unsigned(size),
-            (TypeChar::Float, 4) => Scalar::Single,
-            (TypeChar::Float, 8) => Scalar::Double,
-            (TypeChar::Complex, _) => refuse!("{COMPLEX}"),
-            _ => refuse!("the array has the type `{dtype}`, which is not read. {CURE}"),
-        };
-        let shape = header.shape().to_vec();
+        let (dictionary, data) = split(bytes)?;
+        let (dtype, layout, shape) =
+            plain_header(dictionary).ok_or_else(|| damaged("its header is not that of numbers"))?;
+        let (scalar, order) = number_type(&dtype)?;
         if shape.iter().try_fold(scalar.size() as u64, |size, &side| size.checked_mul(side))
             != Some(data.len() as u64)
         {
             return Err(damaged(format_args!("it claims the shape {shape:?} in {} bytes", data.len())));
         }
-        let order = if dtype.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
-        let layout = if header.order() == Order::Fortran { Layout::ByColumns } else { Layout::ByRows };
         Ok(Self { shape, layout, values: scalar.decode_all(data, order) })
     }
 
