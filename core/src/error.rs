@@ -23,11 +23,22 @@ impl Error {
     #[doc(hidden)]
     pub fn within(self, place: impl std::fmt::Display) -> Self {
         match self {
-            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            Self::Input(message) => Self::Input([place.to_string(), message].map(abridged).join(": ")),
             Self::Computation(message) => Self::Computation(format!("{place}: {message}")),
             Self::Cancelled => Self::Cancelled,
         }
     }
+}
+
+/// A message may quote a line of any length. Its cause stands at the start and its cure at the end, so the middle goes.
+fn abridged(message: String) -> String {
+    const LONGEST: usize = 1500;
+    const KEPT: usize = 120;
+    let ends = |line: &str| match (line.char_indices().nth(KEPT), line.char_indices().nth_back(KEPT)) {
+        (Some((head, _)), Some((tail, _))) if head < tail => format!("{} … {}", &line[..head], &line[tail..]),
+        _ => line.to_owned(),
+    };
+    if message.len() <= LONGEST { message } else { message.lines().map(ends).collect::<Vec<_>>().join("\n") }
 }
 
 /// Returns an [`Error::Input`] with a formatted message.

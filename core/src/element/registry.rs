@@ -195,6 +195,7 @@ fn is_misspelling(given: &str, known: &str) -> bool {
         None => true,
     };
     let slips = (known.len() - 1) / 4;
-    let is_near = given.len() <= 2 * known.len() && strsim::damerau_levenshtein(given, known) <= slips;
+    let is_near =
+        given.len() <= 2 * known.len().min(32) && strsim::damerau_levenshtein(given, known) <= slips;
     digits(given) == digits(known) && (sorted(given) == sorted(known) || (same_base && is_near))
 }
