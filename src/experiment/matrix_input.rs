@@ -83,10 +83,12 @@ impl MatrixInput<'_> {
     }
 
     pub fn read(&self, policy: BareRows, remarks: &mut Remarks) -> Result<Blocks> {
-        let mut read =
-            |source: Option<&Source<Matrix>>| source.map(|source| self.matrix(source, remarks)).transpose();
-        let (system, gram) = (read(self.system)?, read(self.gram)?);
-        let (a, b, m, c) = (read(self.a)?, read(self.b)?, read(self.m)?, read(self.c)?);
+        let mut read = |source: Option<&Source<Matrix>>, is_symmetric| {
+            source.map(|source| self.matrix(source, is_symmetric, remarks)).transpose()
+        };
+        let (system, gram) = (read(self.system, true)?, read(self.gram, true)?);
+        let (a, b) = (read(self.a, true)?, read(self.b, false)?);
+        let (m, c) = (read(self.m, true)?, read(self.c, true)?);
         let (k, q_rows, norms) = match (system.zip(self.q_rows), gram, a, b, m) {
             (Some((k, q_rows)), Some(gram), ..) => (k, q_rows, Norms::Gram(gram)),
             (Some((k, q_rows)), None, a, _, Some(m)) => (k, q_rows, Norms::Apart { a, m }),
@@ -125,7 +127,7 @@ impl MatrixInput<'_> {
         Error::Input(format!("{}. {hint}", message.trim_end_matches('.')))
     }
 
-    fn matrix(&self, source: &Source<Matrix>, remarks: &mut Remarks) -> Result<Csr> {
+    fn matrix(&self, source: &Source<Matrix>, is_symmetric: bool, remarks: &mut Remarks) -> Result<Csr> {
         match source {
             Source::Given(matrix) => Ok(matrix.csr().clone()),
             Source::Named(name) => {
@@ -134,7 +136,13 @@ impl MatrixInput<'_> {
                 if doubts.size_is_inferred {
                     remarks.without_size.push(name.clone());
                 }
-                Ok(matrix)
+                let Some(lower) = doubts.lower_triangle else { return Ok(matrix) };
+                let reading = match is_symmetric {
+                    true => "It is taken for a symmetric matrix of PETSc's type SBAIJ, and mirrored",
+                    false => "B is taken as it stands. If it has PETSc's type SBAIJ, convert it to AIJ first",
+                };
+                remarks.notes.push(format!("{name}: the matrix has only an upper triangle. {reading}"));
+                Ok(if is_symmetric { matrix.plus(&lower) } else { matrix })
             }
         }
     }

@@ -87,7 +87,12 @@ pub(super) fn text(bytes: &[u8]) -> String {
 }
 
 /// A piece of a file, short enough for a message.
-pub(super) fn quoted(bytes: &[u8]) -> String {
+pub(super) fn shortened(bytes: &[u8]) -> String {
     const LONGEST: usize = 40;
-    format!("`{}{}`", text(&bytes[..bytes.len().min(LONGEST)]), if bytes.len() > LONGEST { "…" } else { "" })
+    format!("{}{}", text(&bytes[..bytes.len().min(LONGEST)]), if bytes.len() > LONGEST { "…" } else { "" })
+}
+
+/// The same in quotation marks.
+pub(super) fn quoted(bytes: &[u8]) -> String {
+    format!("`{}`", shortened(bytes))
 }

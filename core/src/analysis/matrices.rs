@@ -164,7 +164,11 @@ pub fn measure_matrices(
     }
     let is_constant = |vector: &[f64]| pencil.constants.share_of(vector, &pencil.m) > MOSTLY_CONSTANT;
     let mut remnants = spectrum.lowest.iter().take_while(|pair| is_constant(&pair.vector)).count();
-    if remnants > 0 && row.mu.get(remnants).is_some_and(|&next| next < REMNANT_GAP * row.mu[remnants - 1]) {
+    // Where Q holds nothing but constants, as for a single constraint, they are what β is about.
+    if remnants > 0
+        && (count.max(spectrum.kernel + remnants) >= pencil.dofs_q()
+            || row.mu.get(remnants).is_some_and(|&next| next < REMNANT_GAP * row.mu[remnants - 1]))
+    {
         remnants = 0;
     }
     if remnants > 0 {

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::error::refuse;
+use crate::io::input::Allowance;
 use crate::linalg::Csr;
 
 /// The most rows or columns.
@@ -82,6 +83,11 @@ impl Entries {
         Ok(self)
     }
 
+    /// A column of values.
+    pub fn vector(values: &[f64]) -> Result<Self> {
+        Self::new(values.len() as i64, 1, 1)?.with_dense(values, Layout::ByRows)
+    }
+
     pub fn into_matrix(self) -> Result<Csr> {
         let Self { rows, columns, list, base } = self;
         if rows.max(columns) > (MAX_EMPTY_SIZE as usize).max(10 * list.len()) {
@@ -100,6 +106,19 @@ impl Entries {
         }
         Ok(matrix)
     }
+}
+
+/// The numbers of MATLAB's `first : step : last`.
+pub(super) fn range(first: f64, step: f64, last: f64, allowance: &mut Allowance) -> Result<Vec<f64>> {
+    // The last may be missed by rounding, as in 0 : 0.1 : 0.3.
+    let count =
+        if step == 0.0 { 0.0 } else { ((last - first) / step * (1.0 + 4.0 * f64::EPSILON)).floor() + 1.0 };
+    if allowance.spend((8.0 * count) as u64).is_err() {
+        refuse!(
+            "a range of {count:e} numbers is past the limit for a file of this size. Give rows as FROM..TO."
+        );
+    }
+    Ok((0..count as usize).map(|k| first + k as f64 * step).collect())
 }
 
 /// The row or column of each entry, from where each of `count` starts among at most `stored` entries.

@@ -6,7 +6,9 @@ mod matlab5;
 mod matlab73;
 mod npy;
 mod npz;
+mod octave;
 mod petsc;
+mod petsc_text;
 mod petsc_view;
 mod table;
 mod triplets;
@@ -22,37 +24,45 @@ pub(crate) use market::write as write_matrix;
 pub(crate) use npy::encode as encode_npy;
 use std::path::Path;
 use table::Table;
-use triplets::Doubts;
 pub(crate) use variable::matrix_file;
 
 const KNOWN: &str = "The formats are Matrix Market, .npz, .npy, MATLAB's .mat (`save -v7` or `-v7.3`), \
-    PETSc's binary and MATLAB views, dense CSV, and lines of `i j value`.";
+    Octave's text, PETSc's binary and MATLAB views, dense CSV, and lines of `i j value`.";
+
+/// What a file leaves open.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    /// Warnings for the user. They do not name the file.
+    pub notes: Vec<String>,
+    /// The size is that of the largest indices, so empty rows and columns at the end are lost.
+    pub size_is_inferred: bool,
+    /// The entries below the diagonal, should the file hold only the upper triangle of a symmetric matrix.
+    pub lower_triangle: Option<Csr>,
+}
 
 /// Reads a real matrix from `FILE` or `FILE:NAME`. Entries at the same position add up. A vector is one column.
 pub(crate) fn read_matrix(path: &Path) -> Result<(Csr, Doubts)> {
     let mut doubts = Doubts::default();
-    let matrix = read(path, |table| triplets::or_dense(table, &mut doubts))?;
+    let matrix = read(path, triplets::or_dense, &mut doubts)?;
     Ok((matrix, doubts))
 }
 
 /// The same for a list of rows or of points, where three columns of text are no triplets.
 pub(crate) fn read_array(path: &Path) -> Result<Csr> {
-    read(path, |table| table.dense())
+    read(path, |table, _| table.dense(), &mut Doubts::default())
 }
 
-fn read(path: &Path, interpret: impl FnOnce(&Table) -> Result<Entries>) -> Result<Csr> {
-    let attempt = || {
+type Interpret = fn(&Table, &mut Doubts) -> Result<Entries>;
+
+fn read(path: &Path, interpret: Interpret, doubts: &mut Doubts) -> Result<Csr> {
+    let mut attempt = || {
         let (file, name) = variable::split(path);
-        entries(load(&file)?, name, interpret)?.into_matrix()
+        entries(load(&file)?, name, interpret, doubts)?.into_matrix()
     };
     attempt().map_err(|error| error.within(path.display()))
 }
 
-fn entries(
-    bytes: Vec<u8>,
-    name: Option<&str>,
-    interpret: impl FnOnce(&Table) -> Result<Entries>,
-) -> Result<Entries> {
+fn entries(bytes: Vec<u8>, name: Option<&str>, interpret: Interpret, doubts: &mut Doubts) -> Result<Entries> {
     if bytes.starts_with(b"PK") {
         npz::read(&bytes, name)
     } else if matlab73::recognizes(&bytes) {
@@ -60,11 +70,17 @@ fn entries(
     } else if matlab5::recognizes(&bytes) {
         matlab5::read(&bytes, name)
     } else if petsc::recognizes(&bytes) {
-        petsc::read(&bytes, name)
+        petsc::read(&bytes, name, doubts)
+    } else if octave::recognizes(&bytes) {
+        octave::read(&bytes, name)
+    } else if petsc_text::recognizes(&bytes) {
+        petsc_text::read(&bytes, name)
     } else if petsc_view::recognizes(&bytes) {
         petsc_view::read(&bytes, name)
     } else if bytes.starts_with(hdf5::SIGNATURE) {
         refuse!("this is an HDF5 file, but not MATLAB's. {KNOWN}")
+    } else if bytes.starts_with(b"Octave-1-") {
+        refuse!("Octave's own binary format is not read. Save the matrix with `save -v7` or `save -text`.")
     } else if name.is_some() {
         refuse!("this file has no named variables. Leave out the colon and the name.")
     } else if bytes.starts_with(npy::SIGNATURE) {
@@ -74,6 +90,6 @@ fn entries(
     } else if bytes.iter().take(1024).any(|&byte| byte == 0) {
         refuse!("this binary file is in no known format of matrices. {KNOWN}")
     } else {
-        interpret(&Table::parse(&bytes)?)
+        interpret(&Table::parse(&bytes)?, doubts)
     }
 }

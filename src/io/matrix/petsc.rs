@@ -3,10 +3,12 @@
 //! The file does not say how PETSc was configured. The width of the first number gives that of the indices; scalars
 //! other than real doubles show in that an object does not end where the next begins.
 
+use super::Doubts;
 use super::entries::{Entries, Layout};
 use super::variable::choose;
 use crate::error::refuse;
 use crate::io::scalar::{ByteOrder, Scalar};
+use crate::linalg::Csr;
 use crate::{Error, Result};
 
 const VECTOR: i64 = 1_211_214;
@@ -14,6 +16,8 @@ const MATRIX: i64 = 1_211_216;
 const INDEX_SET: i64 = 1_211_218;
 /// In place of the number of entries.
 const DENSE: i64 = -1;
+/// The largest side of a block that is looked for.
+const MAX_BLOCK: usize = 64;
 
 pub(super) fn recognizes(bytes: &[u8]) -> bool {
     index_type(bytes).is_some()
@@ -36,7 +40,7 @@ fn misfit() -> Error {
 }
 
 /// The objects are named by their places, from 1.
-pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Entries> {
+pub(super) fn read(bytes: &[u8], name: Option<&str>, doubts: &mut Doubts) -> Result<Entries> {
     let index = index_type(bytes).ok_or_else(misfit)?;
     let (mut reader, mut objects) = (Reader { rest: bytes, index }, Vec::new());
     while !reader.rest.is_empty() {
@@ -62,7 +66,26 @@ pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Entries> {
     if left > 0 {
         refuse!("{left} entries belong to no row: the file is damaged");
     }
+    doubts.lower_triangle = lower_triangle(&entries);
     Ok(entries)
+}
+
+/// The mirror image of what lies above the diagonal blocks, if nothing lies below them. The type SBAIJ is written so,
+/// in full blocks, and nothing in the file tells it from another.
+fn lower_triangle(entries: &Entries) -> Option<Csr> {
+    let Entries { rows, columns, ref list, .. } = *entries;
+    let is_upper = |&side: &usize| {
+        let is_run = |run: &[(usize, usize, f64)]| {
+            run.len() == side && run.iter().zip(0..).all(|(entry, k)| entry.1 == run[0].1 / side * side + k)
+        };
+        rows.is_multiple_of(side)
+            && list.iter().all(|(i, j, _)| i / side <= j / side)
+            && list.chunks(side).all(is_run)
+    };
+    let side = (1..=MAX_BLOCK).find(is_upper).filter(|_| rows == columns && rows <= 10 * list.len())?;
+    let above = list.iter().filter(|(i, j, _)| i / side < j / side);
+    let mirrored: Vec<_> = above.map(|&(i, j, value)| (j, i, value)).collect();
+    mirrored.iter().any(|entry| entry.2 != 0.0).then(|| Csr::from_triplets(rows, columns, &mirrored))
 }
 
 struct Object<'a> {

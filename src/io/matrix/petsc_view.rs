@@ -1,10 +1,10 @@
 //! PETSc's `ascii_matlab` view: a script that assigns arrays, and turns those of triplets into sparse matrices.
 
-use super::entries::{COMPLEX, Entries, Layout};
+use super::entries::{COMPLEX, Entries, Layout, range};
 use super::variable::choose;
 use crate::Result;
 use crate::error::refuse;
-use crate::io::input::{quoted, text};
+use crate::io::input::{Allowance, quoted, text};
 use crate::io::scalar::{parse_finite, parse_integer, whole};
 use crate::io::scanner::Scanner;
 
@@ -14,10 +14,11 @@ const CURE: &str = "Only the MATLAB scripts that PETSc writes are read: run this
 pub(super) fn recognizes(bytes: &[u8]) -> bool {
     let statement = Scanner::new(bytes, Some(b'%')).next_line().unwrap_or_default();
     statement.first().is_some_and(u8::is_ascii_alphabetic)
-        && (statement.ends_with(b"= [") || memchr::memmem::find(statement, b"= zeros(").is_some())
+        && [&b"= ["[..], b"= zeros("].iter().any(|mark| memchr::memmem::find(statement, mark).is_some())
 }
 
 pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Entries> {
+    let mut allowance = Allowance::of(bytes);
     let variables = Scanner::new(bytes, None).run(|scan| {
         let (mut variables, mut size, mut reserved) = (Vec::new(), None, None);
         while let Some(line) = scan.next_line() {
@@ -25,6 +26,8 @@ pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Entries> {
             if let Some(numbers) = line.strip_prefix(b"% Size =") {
                 let mut numbers = Scanner::new(numbers, None);
                 size = Some([numbers.int()?, numbers.int()?]);
+            } else if statement.starts_with("%ISObject:") {
+                variables.extend(index_set(scan, &mut allowance)?);
             } else if let Some((_, arguments)) = statement.split_once("=zeros(") {
                 reserved = Some(parse_integer(arguments.split(',').next().unwrap_or_default().as_bytes())?);
             } else if statement == "zzz=[" {
@@ -51,6 +54,37 @@ pub(super) fn read(bytes: &[u8], name: Option<&str>) -> Result<Entries> {
         Ok(variables)
     })?;
     choose(variables, name)
+}
+
+/// The assignments after the heading of an index set: one for each process, of a list or a range. They count from 1,
+/// and the set from 0.
+fn index_set(scan: &mut Scanner, allowance: &mut Allowance) -> Result<Option<(String, Entries)>> {
+    let (mut name, mut indices, mut row) = (None, Vec::new(), Vec::new());
+    while let Some(line) = scan.clone().next_line() {
+        let statement = text(line).replace(' ', "");
+        if statement.starts_with("%type:") {
+            scan.next_line();
+            continue;
+        }
+        let Some((own, list)) = statement.split_once("=[") else { break };
+        scan.next_line();
+        name = name.or(Some(own.to_owned()));
+        match list.trim_end_matches("];").split(':').collect::<Vec<_>>()[..] {
+            ["..." | ""] if !list.ends_with("];") => {
+                while next_row(scan, &mut row)? {
+                    indices.extend(&row);
+                }
+            }
+            [""] => {}
+            [first, step, last] => {
+                let [first, step, last] = [first, step, last].map(|word| parse_finite(word.as_bytes()));
+                indices.extend(range(first?, step?, last?, allowance)?);
+            }
+            _ => refuse!("the statement {} is not understood. {CURE}", quoted(line)),
+        }
+    }
+    indices.iter_mut().for_each(|index| *index -= 1.0);
+    name.map(|name| Ok((name, Entries::vector(&indices)?))).transpose()
 }
 
 /// Replaces `row` by the numbers on the next line, unless that closes the array.

@@ -20,7 +20,7 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
-        // Octave's text has its structure in comments, so its variables would run together.
+        // Without their `# type:` lines, Octave's variables would run together.
         if memchr::memmem::find_iter(bytes, b"# name: ").count() > 1 {
             refuse!("this text file of Octave's holds several variables. Save them with `save -v7`.");
         }

@@ -1,5 +1,6 @@
 //! Lines of `i j value`. Nothing in them states the base of the indices or the size, so both are inferred.
 
+use super::Doubts;
 use super::entries::Entries;
 use super::table::Table;
 use crate::Result;
@@ -7,18 +8,9 @@ use crate::io::scalar::whole;
 
 const STATE_IT: &str = "Matrix Market and .npz leave no doubt";
 
-/// What a file leaves open.
-#[derive(Default)]
-pub(crate) struct Doubts {
-    /// Warnings for the user. They do not name the file.
-    pub notes: Vec<String>,
-    /// The size is that of the largest indices, so empty rows and columns at the end are lost.
-    pub size_is_inferred: bool,
-}
-
 /// Triplets if the lines are two whole numbers and a third; else a dense matrix.
 pub(super) fn or_dense(table: &Table, doubts: &mut Doubts) -> Result<Entries> {
-    let Doubts { notes, size_is_inferred } = doubts;
+    let Doubts { notes, size_is_inferred, .. } = doubts;
     let count = table.row_count();
     let has_indices = |index: usize| table.row(index).iter().take(2).all(|entry| entry.fract() == 0.0);
     let is_triplet = |index: usize| table.row(index).len() == 3 && has_indices(index);

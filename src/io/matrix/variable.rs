@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::error::{refuse, suggestion};
-use crate::io::input::{quoted, text};
+use crate::io::input::{quoted, shortened};
 use crate::io::warnings::first_few;
 use std::path::{Path, PathBuf};
 
@@ -30,16 +30,17 @@ pub(super) fn choose<T>(mut variables: Vec<(String, T)>, wanted: Option<&str>) -
         (_, _, None) => refuse!(
             "the file holds {} variables: {listed}. Name one after a colon, as in FILE:{}",
             variables.len(),
-            text(variables[0].0.as_bytes())
+            shortened(variables[0].0.as_bytes())
         ),
         (None, _, Some(wanted)) => {
             refuse!(
-                "there is no variable `{wanted}`.{} The file holds {listed}.",
+                "there is no variable {}.{} The file holds {listed}.",
+                quoted(wanted.as_bytes()),
                 suggestion(wanted, names())
             )
         }
         (_, _, Some(wanted)) => {
-            refuse!("several variables are called `{wanted}`. Save each in its own file.")
+            refuse!("several variables are called {}. Save each in its own file.", quoted(wanted.as_bytes()))
         }
     };
     Ok(variables.swap_remove(place).1)

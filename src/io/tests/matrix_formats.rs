@@ -23,6 +23,14 @@ fn a_variable_is_named_after_a_colon() {
         "petsc64-several.bin:1",
         "petsc-several.m:B",
         "petsc-several.m:D",
+        "wide-chunks.mat:B",
+        "wide-chunks.mat:D",
+        "wide-chunks.mat:I",
+        "wide-chunks.mat:F",
+        "octave-text.mat:B",
+        "octave-text.mat:D",
+        "octave-text.mat:I",
+        "octave-text.mat:F",
     ] {
         assert_eq!(named(name).unwrap(), MATRIX, "{name}");
     }
@@ -47,10 +55,89 @@ fn what_is_no_real_matrix_is_refused() {
         ("several-7.3.mat:z", "complex"),
         ("refused-complex.bin", "complex"),
         ("refused-complex.m", "line 7: the matrix is complex"),
+        ("octave-text.mat:z", "complex"),
+        ("octave-text.mat:st", "struct"),
+        ("octave-text.mat:t", "text"),
+        ("octave-text.mat:c", "no variable `c`"),
+        ("octave-text.mat:N", "dimensions"),
+        ("../petsc/default-view.txt", "ascii_matlab"),
         ("../meshes/meshio-mixed.h5", "not MATLAB's"),
     ] {
         assert_refused(named(name), phrase);
     }
+}
+
+#[test]
+fn octaves_own_types_are_spelt_out() {
+    let cases: [(&str, &[&[f64]]); 9] = [
+        ("r", &[&[1., 2., 3.]]),
+        ("r2", &[&[0., 0.1, 0.2, 3. * 0.1]]),
+        ("s", &[&[2.5]]),
+        ("b", &[&[1.]]),
+        ("g", &[&[1., 2.]]),
+        ("dr", &[&[1., 0., 0.], &[0., 1., 0.]]),
+        ("LS", &[&[1., 0., 1.], &[0., 0., 1.]]),
+        ("Z", &[&[0.; 3], &[0.; 3]]),
+        ("P", &[&[0., 0., 1.], &[1., 0., 0.], &[0., 1., 0.]]),
+    ];
+    for (name, expected) in cases {
+        assert_eq!(named(&format!("octave-text.mat:{name}")).unwrap(), expected, "{name}");
+    }
+    let level = "# name: r\n# type: range\n# base, length, increment\n-1 3 -0";
+    assert_eq!(dense(&with_file(level, read_matrix).unwrap()), [[-1.; 3]]);
+    let endless = "# name: r\n# type: range\n# base, limit, increment\n0 1e300 1";
+    assert_refused(with_file(endless, read_matrix), "limit");
+}
+
+#[test]
+fn petscs_index_sets_count_from_zero_in_every_view() {
+    let sets: [(&str, &str, &[f64]); 3] = [
+        ("1", "list_0", &[4., 0., 2.]),
+        ("2", "stride_0", &[4., 5., 6.]),
+        ("3", "block_0", &[4., 5., 0., 1.]),
+    ];
+    for (place, name, expected) in sets {
+        assert_eq!(named(&format!("../petsc/sets.txt:{place}")).unwrap().concat(), expected);
+        assert_eq!(named(&format!("../petsc/sets.m:{name}")).unwrap().concat(), expected);
+    }
+    let cut = "IS Object: 1 MPI process\nNumber of indices in set 2\n0 4\n";
+    assert_refused(with_file(cut, read_matrix), "as many indices");
+}
+
+#[test]
+fn petscs_upper_triangle_has_its_mirror_image() {
+    let read = |name: &str| io::read_matrix(&fixture("petsc").join(name)).unwrap();
+    let (whole, doubts) = read("baij.bin");
+    assert!(doubts.lower_triangle.is_none());
+    for name in ["sbaij.bin", "sbaij-blocks.bin"] {
+        let (upper, doubts) = read(name);
+        assert_eq!(dense(&upper.plus(&doubts.lower_triangle.unwrap())), dense(&whole), "{name}");
+    }
+}
+
+#[test]
+fn numpys_headers_are_read_in_every_version() {
+    let file = |start: &[u8], dictionary: &str| {
+        let length = &(dictionary.len() as u32).to_le_bytes()[..if start[0] == 1 { 2 } else { 4 }];
+        with_file([b"\x93NUMPY", start, length, dictionary.as_bytes(), &[1, 0, 0, 1]].concat(), read_matrix)
+    };
+    let cases: [(&[u8], &str, &[f64]); 4] = [
+        (&[1, 0], "{'descr': '<u2', 'fortran_order': False, 'shape': (2L,), }", &[1., 256.]),
+        (&[2, 0], "{'shape': (1, 2), 'fortran_order': True, 'descr': '>i2'}\n", &[256., 1.]),
+        (&[3, 0], r#"{"descr":"|b1","shape":(2,2),"fortran_order":False}"#, &[1., 0., 0., 1.]),
+        (&[1, 0], "{'descr': '<i4', 'fortran_order': False, 'shape': (1,), }", &[16_777_217.]),
+    ];
+    for (version, dictionary, expected) in cases {
+        assert_eq!(dense(&file(version, dictionary).unwrap()).concat(), expected, "{dictionary}");
+    }
+    assert_refused(
+        file(&[1, 0], "{'descr': '<f2', 'fortran_order': False, 'shape': (2,)}"),
+        "the type `<f2`",
+    );
+    assert_refused(
+        file(&[1, 0], "{'descr': [('a', '<f4')], 'fortran_order': False, 'shape': (1,)}"),
+        "not plain",
+    );
 }
 
 #[test]

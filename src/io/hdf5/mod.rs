@@ -1,5 +1,7 @@
 //! The arrays of an HDF5 file, for XDMF and MATLAB 7.3. Links to other files are not followed.
 
+mod chunks;
+
 use super::input::{Allowance, quoted, text};
 use super::scalar::{ByteOrder, Scalar};
 use crate::error::refuse;
@@ -80,7 +82,10 @@ impl Hdf5 {
         let order =
             if order == hdf5_reader::ByteOrder::BigEndian { ByteOrder::Big } else { ByteOrder::Little };
         self.allowance.spend(decoded(|| dataset.raw_byte_len())? as u64)?;
-        let bytes = decoded(|| dataset.read_raw_bytes())?;
+        let bytes = match chunks::read_if_misplaced(&self.file, &dataset, &mut self.allowance)? {
+            Some(bytes) => bytes,
+            None => decoded(|| dataset.read_raw_bytes())?,
+        };
         Ok((dataset.shape().to_vec(), scalar.decode_all(&bytes, order)))
     }
 }
