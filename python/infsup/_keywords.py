@@ -59,6 +59,7 @@ class Meshes(Family, total=False):
     grade: float | None
     merge: bool
     curved: bool
+    tags: Path | Iterable[Path] | None
 
 
 class Eigensolver(TypedDict, total=False):

@@ -9,6 +9,10 @@ use crate::error::{refuse, suggestion};
 use crate::mesh::{Domain, Family, Split};
 use crate::names::distinct;
 use crate::{Result, io};
+use std::path::PathBuf;
+
+const NO_CURVES: &str = "--curved changes nothing, since no cell is curved. If the domain is, save its mesh with \
+    cells of a higher order (in Gmsh, -order 2; in Netgen, after `SecondOrder()`)";
 
 spec! {
     /// Sequences of meshes. The methods are the program's flags.
@@ -39,6 +43,8 @@ spec! {
         merge: bool;
         /// Keep the geometry of a file's higher-order cells; fit disk and annulus:R to their circles
         curved: bool;
+        /// XDMF files with the tags of a mesh file's facets; for several mesh files, one each
+        tags: Vec<PathBuf>, "FILE,…";
     }
 }
 
@@ -117,7 +123,10 @@ impl Meshes {
         }
         let refine = distinct(&self.refine);
         let levels = |name: &str, origin: Origin, otherwise: Option<usize>| -> Vec<MeshCase> {
-            let is_straight = matches!(origin, Origin::Family(.., domain) if !domain.is_round());
+            let is_straight = match &origin {
+                Origin::Family(.., domain) => !domain.is_round(),
+                Origin::Given { mesh, .. } => !mesh.is_curved(),
+            };
             let modifiers = Modifiers { curved: self.curved && !is_straight, ..modifiers };
             let case = |refine| MeshCase { name: name.into(), origin: origin.clone(), refine, modifiers };
             if refine.is_empty() {
@@ -128,9 +137,15 @@ impl Meshes {
         };
         let mut sequences = Vec::new();
         let mut given = Vec::new();
-        for source in self.sources(context) {
+        let sources = self.sources(context);
+        let mut tags = self.tags_of_files(&sources, context)?.into_iter();
+        for source in sources {
             let Ok(family) = source.name().parse::<Family>() else {
-                given.extend(levels(source.name(), self.load(&source, context)?, Some(0)));
+                let origin = self.load(&source, &tags.next().unwrap_or_default(), context)?;
+                if self.curved && matches!(&origin, Origin::Given { mesh, .. } if !mesh.is_curved()) {
+                    context.warn(source.name(), &[NO_CURVES.into()]);
+                }
+                given.extend(levels(source.name(), origin, Some(0)));
                 continue;
             };
             let sizes = match (&self.n[..], single || refine.len() > 1, family.shape().dimension()) {
@@ -168,13 +183,32 @@ impl Meshes {
         Ok(sequences)
     }
 
-    fn load(&self, source: &Source<Mesh>, context: &mut Context) -> Result<Origin> {
+    /// The files of tags for each source that is no family.
+    fn tags_of_files(&self, sources: &[Source<Mesh>], context: &Context) -> Result<Vec<Vec<PathBuf>>> {
+        let paths: Vec<PathBuf> = self.tags.iter().map(|path| context.base.join(path)).collect();
+        Ok(match sources.iter().filter(|source| source.name().parse::<Family>().is_err()).count() {
+            _ if paths.is_empty() => Vec::new(),
+            0 => refuse!("--tags applies to mesh files. The families have their own boundary parts"),
+            1 => vec![paths],
+            count if count == paths.len() => paths.into_iter().map(|path| vec![path]).collect(),
+            count => {
+                refuse!("--mesh names {count} files, but --tags names {}. Give one for each", paths.len())
+            }
+        })
+    }
+
+    fn load(&self, source: &Source<Mesh>, tags: &[PathBuf], context: &mut Context) -> Result<Origin> {
         let name = source.name();
         let given = match source {
             Source::Given(mesh) => Some(mesh.0.clone()),
             Source::Named(_) => context.read_meshes.get(name).cloned(),
         };
         if let Some(mesh) = given {
+            if !tags.is_empty() {
+                refuse!(
+                    "--tags needs a mesh file in one of infsup's own formats. Name the mesh's .xdmf file"
+                );
+            }
             context.warn(name, mesh.notes());
             return Ok(Origin::Given { mesh, format: None, digest: String::new(), merged: false });
         }
@@ -183,16 +217,15 @@ impl Meshes {
             let families = Family::ALL.map(Family::name);
             let hint = suggestion(&name.to_lowercase(), families);
             refuse!(
-                "`{name}` is neither a mesh family nor a file.{hint} The families are {}",
+                "`{name:.500}` is neither a mesh family nor a file.{hint} The families are {}",
                 families.join(", ")
             );
         }
-        let read = if self.curved { io::read_curved_mesh } else { io::read_mesh };
-        let io::LoadedMesh { mesh, format, notes } =
-            context.resources.phase("read mesh", || read(&path, self.merge))?;
+        let io::LoadedMesh { mesh, format, notes, files } = context
+            .resources
+            .phase("read mesh", || io::read_mesh_with(&path, tags, self.curved, self.merge))?;
         context.warn(name, &notes);
-        let digest =
-            if context.store.is_some() { io::digest_files(&io::mesh_files(&path))? } else { String::new() };
+        let digest = if context.store.is_some() { io::digest_files(&files)? } else { String::new() };
         Ok(Origin::Given { mesh, format: Some(format), digest, merged: self.merge })
     }
 }

@@ -12,7 +12,12 @@ pub(super) fn oriented<'a>(
     vertices: &'a [u32],
     points: &[Point],
 ) -> impl Iterator<Item = u32> + use<'a> {
-    let map = CellMap::new(shape, vertices.iter().map(|&vertex| points[vertex as usize]));
+    oriented_by(&CellMap::new(shape, vertices.iter().map(|&vertex| points[vertex as usize])), vertices)
+}
+
+/// The same by the cell's own map: the corners of a curved cell may turn the other way.
+fn oriented_by<'a>(map: &CellMap, vertices: &'a [u32]) -> impl Iterator<Item = u32> + use<'a> {
+    let shape = map.shape;
     let order: &[usize] = match shape {
         _ if map.jacobian(shape.centre()).determinant >= 0.0 => &[0, 1, 2, 3, 4, 5, 6, 7],
         Shape::Interval => &[1, 0],
@@ -63,7 +68,7 @@ impl<'a> Listing<'a> {
             parts: Vec::new(),
         };
         for cell in 0..mesh.cell_count() {
-            let vertices: Vec<u32> = oriented(mesh.shape(cell), mesh.cell(cell), mesh.points()).collect();
+            let vertices: Vec<u32> = oriented_by(&mesh.map(cell), mesh.cell(cell)).collect();
             listing.push(CellKind::Cell(mesh.shape(cell)), &vertices, cell);
         }
         for (place, part) in mesh.parts().iter().enumerate() {

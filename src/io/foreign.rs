@@ -24,6 +24,11 @@ pub(super) fn refuse_known(path: &Path, bytes: &[u8]) -> Result<()> {
         ("a COMSOL mesh", cure.into())
     } else if is_universal(bytes) {
         ("an I-DEAS universal (UNV) mesh", with_gmsh)
+    } else if is_netgen_archive(path, bytes) {
+        (
+            "a binary archive of Netgen's",
+            "Load it in Netgen, and save it as text with `mesh.Save(\"mesh.vol\")`".into(),
+        )
     } else if is_netgen_neutral(bytes) {
         (
             "a mesh in Netgen's neutral format",
@@ -53,6 +58,15 @@ fn opening(bytes: &[u8]) -> Option<[Vec<&[u8]>; 2]> {
 /// A line with −1 opens each dataset, and the next has its number.
 fn is_universal(bytes: &[u8]) -> bool {
     opening(bytes).is_some_and(|[first, second]| first == [b"-1"] && parse_integer(second[0]).is_ok())
+}
+
+/// A `.vol.bin` has no signature. It starts with the dimension in four bytes, and the number of points in eight.
+fn is_netgen_archive(path: &Path, bytes: &[u8]) -> bool {
+    has_netgen_archive_name(path) || matches!(bytes, [2 | 3, 0, 0, 0, _, _, _, _, 0, 0, 0, 0, ..])
+}
+
+pub(super) fn has_netgen_archive_name(path: &Path) -> bool {
+    path.to_string_lossy().ends_with(".vol.bin")
 }
 
 /// The number of points, and then their coordinates.

@@ -15,6 +15,8 @@ pub(crate) struct LoadedMesh {
     pub format: &'static str,
     /// Warnings for the user. They do not name the file.
     pub notes: Vec<String>,
+    /// Every file that was opened, the mesh's own first.
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,6 +43,9 @@ impl Format {
         let first = Scanner::new(bytes, Some(b'#')).peek().unwrap_or_default();
         Ok(match first {
             _ if starts(bytes.trim_ascii_start(), "# vtk") => Self::Vtk,
+            _ if foreign::has_netgen_archive_name(path) && bytes.contains(&0) => {
+                Self::without_signature(path, bytes, first)?
+            }
             _ if medit::recognizes(bytes) => Self::Medit,
             // Nastran's comments start as Gmsh's sections do, but have no end.
             [b'$', ..]
@@ -108,38 +113,34 @@ impl Format {
 
 /// Reads and checks a mesh in any known format. `merge` joins vertices that coincide.
 pub(crate) fn read_mesh(path: &Path, merge: bool) -> Result<LoadedMesh> {
-    read_into(RawMesh::new(false), path, merge)
+    read_mesh_with(path, &[], false, merge)
 }
 
-/// The same, with the geometry of higher-order cells.
-pub(crate) fn read_curved_mesh(path: &Path, merge: bool) -> Result<LoadedMesh> {
-    read_into(RawMesh::new(true), path, merge)
-}
-
-fn read_into(mut raw: RawMesh, path: &Path, merge: bool) -> Result<LoadedMesh> {
-    let attempt = || -> Result<LoadedMesh> {
+/// The same, with the facets that further XDMF files tag, and if `curved` the geometry of higher-order cells.
+pub(crate) fn read_mesh_with(path: &Path, tags: &[PathBuf], curved: bool, merge: bool) -> Result<LoadedMesh> {
+    let (mut raw, mut files) = (RawMesh::new(curved), vec![path.to_owned()]);
+    let mut read = || {
         let bytes = load(path)?;
-        let format = Format::of(path, &bytes)?.read(path, &bytes, &mut raw, &mut Vec::new())?;
-        drop(bytes);
-        let (mesh, notes) = raw.build(merge)?;
-        Ok(LoadedMesh { mesh, format, notes })
+        let format = Format::of(path, &bytes)?;
+        format.read(path, &bytes, &mut raw, &mut files).map(|name| (name, format == Format::Xdmf))
     };
-    attempt().map_err(|error| error.within(path.display()))
+    let (format, is_xdmf) = read().map_err(|error| error.within(path.display()))?;
+    for path in tags {
+        files.push(path.clone());
+        let mut read = || {
+            let bytes = load(path)?;
+            if !Format::of(path, &bytes).is_ok_and(|format| format == Format::Xdmf) {
+                refuse!("this is no XDMF file. Name the .xdmf file that holds the tags.");
+            }
+            xdmf::read_tags(path, &bytes, is_xdmf, &mut raw, &mut files)
+        };
+        read().map_err(|error| error.within(format_args!("--tags {}", path.display())))?;
+    }
+    let (mesh, notes) = raw.build(merge).map_err(|error| error.within(path.display()))?;
+    Ok(LoadedMesh { mesh, format, notes, files })
 }
 
 /// Whether [`read_mesh`] has a reader for this file.
 pub(crate) fn has_known_format(path: &Path) -> bool {
     load(path).and_then(|bytes| Format::of(path, &bytes)).is_ok()
-}
-
-/// Every file that [`read_mesh`] opens, `path` first.
-pub(crate) fn mesh_files(path: &Path) -> Vec<PathBuf> {
-    let mut files = vec![path.to_owned()];
-    if let Ok(bytes) = load(path)
-        && let Ok(format @ (Format::Triangle | Format::Abaqus | Format::Xdmf)) = Format::of(path, &bytes)
-    {
-        // After an error the list holds the files up to it, which are those that `read_mesh` opens.
-        format.read(path, &bytes, &mut RawMesh::default(), &mut files).ok();
-    }
-    files
 }

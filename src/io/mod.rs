@@ -34,6 +34,6 @@ pub(crate) use element::define_element;
 pub(crate) use folder::{Folder, NamedFile, digest, digest_files};
 pub(crate) use gmsh::{has_types as gmsh_has_types, write as write_gmsh};
 pub(crate) use matrix::{encode_npy, matrix_file, read_array, read_matrix, write_matrix};
-pub(crate) use meshes::{LoadedMesh, has_known_format, mesh_files, read_curved_mesh, read_mesh};
+pub(crate) use meshes::{LoadedMesh, has_known_format, read_mesh, read_mesh_with};
 pub use vtk::MeshArrays;
 pub(crate) use vtk::{FieldGrid, PointField, write_fields, write_mesh as write_vtu};

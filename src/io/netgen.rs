@@ -3,10 +3,11 @@
 use super::input::{quoted, text};
 use super::scalar::{Scalar, parse_integer};
 use super::scanner::Scanner;
-use super::warnings::PERIODIC;
+use super::warnings::{PERIODIC, unknown_sections};
 use crate::Result;
 use crate::error::refuse;
-use crate::mesh::{CellKind, RawMesh};
+use crate::mesh::{CellKind, Layout, RawMesh, Shape};
+use std::collections::BTreeSet;
 
 /// Sections that say nothing of the cells or the boundary parts.
 const HARMLESS: [&str; 10] = [
@@ -22,9 +23,12 @@ const HARMLESS: [&str; 10] = [
     "mesh3d",
 ];
 
+const CURVES_APART: &str = "The curves that Netgen's `Curve` stores are not read, and its export to Gmsh drops them: \
+    call `SecondOrder()` on the Netgen mesh instead, save that as .vol";
+
 pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
     Scanner::new(bytes, Some(b'#')).run(|scan| {
-        let (mut dimension, mut names) = (3, Vec::new());
+        let (mut dimension, mut names, mut unknown) = (3, Vec::new(), BTreeSet::new());
         loop {
             let Some(keyword) = scan.next_word() else {
                 raw.note("`endmesh` is missing. If the file is cut short, boundary parts may have lost their names.");
@@ -49,15 +53,20 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
                 "identificationnames" => { for _ in 0..scan.text_count()? { scan.next_line(); } }
                 // The last section, and no list.
                 "curvedelements" => {
-                    raw.set_higher_order();
+                    raw.set_unread_curves(CURVES_APART);
                     break;
                 }
                 other if HARMLESS.contains(&other) || other.starts_with("singular_") => skip_numbers(scan),
-                _ => refuse!(
-                    "{} is no known section of a .vol file. If the file is sound, export it from Netgen in Gmsh's format.",
-                    quoted(keyword)
-                ),
+                // Netgen passes over every other word, and writes some itself: headings that lack their `#`.
+                _ if scan.at_line_end() && scan.at_number() => {
+                    unknown.insert(quoted(keyword));
+                    skip_numbers(scan);
+                }
+                _ => {}
             }
+        }
+        if !unknown.is_empty() {
+            raw.note(unknown_sections(unknown));
         }
         if (1..dimension).contains(&raw.dimension()) {
             raw.note(format!(
@@ -65,7 +74,7 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
             ));
         }
         // Netgen calls all that has no name `default`; those parts go by their numbers.
-for (number, name) in names.into_iter().filter(|(_, name)| name != "default") {
+        for (number, name) in names.into_iter().filter(|(_, name)| name != "default") {
             raw.part(dimension - 1, number).name = Some(name);
         }
         Ok(())
@@ -112,9 +121,24 @@ fn cells(scan: &mut Scanner, raw: &mut RawMesh, interpret: fn(&[&[u8]]) -> Resul
         for place in record.nodes {
             nodes.push(integer(&words, place)?);
         }
-        raw.add_cell(record.kind, tag, &nodes, &[record.part])?;
+        raw.add_typed_cell(record.kind, tag, &nodes, &[record.part], 0, second_order)?;
     }
     scan.end_list()
+}
+
+/// The corners, and then a node on each edge.
+fn second_order(shape: Shape) -> Option<Layout> {
+    #[rustfmt::skip]
+    let edges: &[[usize; 2]] = match shape {
+        Shape::Interval => return None,
+        Shape::Triangle => &[[1, 2], [0, 2], [0, 1]],
+        Shape::Quadrilateral => &[[0, 1], [2, 3], [0, 3], [1, 2]],
+        Shape::Tetrahedron => &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]],
+        Shape::Hexahedron =>
+            &[[0, 1], [2, 3], [0, 3], [1, 2], [4, 5], [6, 7], [4, 7], [5, 6], [0, 4], [1, 5], [2, 6], [3, 7]],
+    };
+    let middles = edges.iter().map(|ends| shape.midpoint(ends));
+    Some(Layout::new(2, shape.corners().iter().copied().chain(middles).collect()))
 }
 
 fn integer(words: &[&[u8]], place: usize) -> Result<i64> {

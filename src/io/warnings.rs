@@ -8,6 +8,10 @@ pub(super) const PERIODIC: &str =
 pub(super) const PARTITION: &str = "this file holds only one partition of a split mesh, whose cuts count as \
      boundary. Save the whole mesh in one file.";
 
+pub(super) fn unknown_sections(keywords: impl IntoIterator<Item: Display>) -> String {
+    format!("unknown sections are ignored: {}. Check their spelling.", first_few(keywords))
+}
+
 /// The first few items, for a message.
 pub(super) fn first_few(items: impl IntoIterator<Item: Display>) -> String {
     const MOST: usize = 5;

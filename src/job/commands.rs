@@ -122,7 +122,8 @@ pub(crate) const COMMANDS: &[Command] = &[
 impl Command {
     /// Whether a parameter of the meshes or the boundary means anything to it. The others are not shown or inherited.
     pub fn uses(&self, name: &str) -> bool {
-        let of_other_meshes = ["refine", "seed", "perturb", "grade", "merge", "curved"].contains(&name);
+        let of_other_meshes =
+            ["refine", "seed", "perturb", "grade", "merge", "curved", "tags"].contains(&name);
         match self.name {
             "prove" | "atlas" | "patches" | "compare" | "solve" if name == "space" || name == "set" => false,
             "prove" => !of_other_meshes && name != "n",

@@ -15,6 +15,7 @@ mod output;
 mod pictures;
 mod proofs;
 mod published;
+mod readers;
 mod released;
 mod solvers;
 mod studies;

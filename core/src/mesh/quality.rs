@@ -30,7 +30,7 @@ pub struct Quality {
 /// The straight map's derivative at each corner: its columns are the edges there. A simplex has only one.
 pub(super) fn corner_jacobians(map: &CellMap) -> impl Iterator<Item = Jacobian> + '_ {
     let count = if map.shape.is_simplex() { 1 } else { map.corners().len() };
-    let straight = map.straight();
+    let straight = if map.is_near_straight() { map.straight() } else { map.clone() };
     map.shape.corners()[..count].iter().map(move |&corner| straight.jacobian(corner))
 }
 

@@ -90,7 +90,9 @@ impl Mesh {
         mesh.set_cell_numbers((0..self.cell_count()).flat_map(inherited).collect());
         if self.is_curved() {
             let parents = (0..self.cell_count()).flat_map(|cell| patterns[cell].1.iter().map(move |_| cell));
-            mesh.follow(self, &parents.collect::<Vec<_>>());
+            let places = (0..self.cell_count()).flat_map(|cell| pieces_of(cell).zip(patterns[cell].1));
+            let places: Vec<_> = places.map(|((_, piece), &places)| (piece, places)).collect();
+            mesh.follow(self, &parents.collect::<Vec<_>>(), &places);
             mesh.check_untangled("Mesh finer there before --refine or --split")?;
         }
 

@@ -108,7 +108,9 @@ fn facets_named(mesh: &Mesh, name: &str) -> Result<Vec<usize>> {
         "all" => Ok(mesh.boundary().map(|(facet, _)| facet).collect()),
         "none" => Ok(Vec::new()),
         _ if known.is_empty() => {
-            refuse!("the mesh names no boundary parts, so `{name}` is unknown. Tag them in the mesh file")
+            refuse!(
+                "the mesh names no boundary parts, so `{name}` is unknown. Tag them in the mesh file, or give --tags"
+            )
         }
         _ => refuse!(
             "the mesh has no boundary part `{name}`.{} It has: {}",

@@ -31,14 +31,24 @@ struct Reader<'a> {
     real: Scalar,
     /// What the file says of the places of its nodes, before or after the cells.
     orderings: Vec<(Shape, Layout)>,
+    is_bezier: bool,
 }
 
 pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
-    let mut reader =
-        Reader { raw, dimension: None, integer: Scalar::INT, real: Scalar::Double, orderings: Vec::new() };
+    let mut reader = Reader {
+        raw,
+        dimension: None,
+        integer: Scalar::INT,
+        real: Scalar::Double,
+        orderings: Vec::new(),
+        is_bezier: false,
+    };
     Scanner::new(bytes, Some(b'#'))
         .run(|scan| if is_binary(bytes) { reader.binary(scan) } else { reader.text(scan) })?;
     reader.orderings.into_iter().for_each(|(shape, layout)| reader.raw.set_layout(shape, layout));
+    if reader.is_bezier {
+        reader.raw.take_nodes_for_control_points();
+    }
     Ok(())
 }
 
@@ -115,6 +125,8 @@ impl Reader<'_> {
                 }
             }
             Section::Ordering(CellKind::Cell(shape), nodes) => self.ordering(scan, shape, nodes)?,
+            Section::BezierBasis => self.is_bezier = scan.integer(self.integer)? != 0,
+            Section::ReferenceStrings => (0..scan.text_count()?).for_each(|_| _ = scan.next_line()),
             Section::Periodic => {
                 self.raw.note(PERIODIC);
                 return Ok(false);

@@ -13,6 +13,10 @@ pub(super) enum Section {
     Ordering(CellKind, usize),
     /// Cells of a kind that [`CELLS`] lacks.
     OtherCells,
+    /// Whether the further nodes are Bézier's control points.
+    BezierBasis,
+    /// Lines with free text.
+    ReferenceStrings,
     Periodic,
     End,
     /// It changes neither the mesh nor its parts.
@@ -73,7 +77,8 @@ impl Section {
             46 | 47 | 200..=208 => Self::OtherCells,
             54 => Self::End,
             82..=85 => Self::Periodic,
-            0..=217 => Self::Irrelevant,
+            125 => Self::BezierBasis,
+            0..=240 => Self::Irrelevant,
             _ => Self::Unknown,
         }
     }
@@ -94,6 +99,8 @@ impl Section {
         match keyword.as_str() {
             "dimension" => Self::Dimension,
             "vertices" => Self::Vertices,
+            "bezierbasis" => Self::BezierBasis,
+            "referencestrings" => Self::ReferenceStrings,
             "end" => Self::End,
             _ if keyword.starts_with("periodic") => Self::Periodic,
             _ if names_cells(&keyword) => Self::OtherCells,
@@ -105,7 +112,7 @@ impl Section {
 /// Writers add keywords of their own, so only its form tells a list of cells from data about them.
 fn names_cells(keyword: &str) -> bool {
     const SHAPES: [&str; 8] = ["edge", "tri", "quad", "tet", "hex", "prism", "penta", "pyramid"];
-    const ABOUT_CELLS: [&str; 5] = ["ongeometric", "ordering", "reference", "gid", "tags"];
+    const ABOUT_CELLS: [&str; 7] = ["ongeometr", "ordering", "reference", "gid", "tags", "grain", "colo"];
     let starts_with_shape = SHAPES.iter().any(|shape| keyword.starts_with(shape));
     (starts_with_shape || keyword.contains("polygon") || keyword.contains("polyhedr"))
         && !ABOUT_CELLS.iter().any(|part| keyword.contains(part))

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::error::refuse;
+use crate::io::input::quoted;
 use crate::io::node_order::{MFEM, node_key};
 use crate::mesh::curved::{MAX_GEOMETRY_DEGREE, nodes};
 use crate::mesh::{Layout, RawMesh, Shape};
@@ -20,9 +21,10 @@ fn nodal_basis(collection: &str, dimension: usize) -> Option<(usize, bool)> {
 
 /// Unknowns go by vertices, edges, faces and cells, each in the order in which the cells first meet them.
 pub(super) fn place(raw: &mut RawMesh, collection: &str, vertices: usize, count: usize) -> Result<()> {
-    let Some((degree, is_equispaced)) = nodal_basis(collection, raw.dimension()) else {
+    let (basis, collection) = (nodal_basis(collection, raw.dimension()), quoted(collection.as_bytes()));
+    let Some((degree, is_equispaced)) = basis else {
         refuse!(
-            "--curved cannot keep nodes in the space `{collection}`. Save the mesh after SetCurvature with an \
+            "--curved cannot keep nodes in the space {collection}. Save the mesh after SetCurvature with an \
              order up to {MAX_GEOMETRY_DEGREE}, or drop --curved."
         );
     };
@@ -43,12 +45,12 @@ pub(super) fn place(raw: &mut RawMesh, collection: &str, vertices: usize, count:
                 }
             }
             if vertices + unknowns.len() > count {
-                refuse!("the {count} nodes are too few for the space `{collection}` on these cells");
+                refuse!("the {count} nodes are too few for the space {collection} on these cells");
             }
         }
     }
     if vertices + unknowns.len() < count {
-        refuse!("the {count} nodes are too many for the space `{collection}` on these cells");
+        refuse!("the {count} nodes are too many for the space {collection} on these cells");
     }
     let lattices = Shape::ALL.map(|shape| MFEM.lattice(shape, degree));
     for (place, (shape, corners)) in cells.iter().enumerate() {
@@ -58,10 +60,9 @@ pub(super) fn place(raw: &mut RawMesh, collection: &str, vertices: usize, count:
             corners.iter().copied().chain(lattice[corners.len()..].iter().map(unknown)).collect();
         raw.set_nodes(place, 0, &tags, |shape| match is_equispaced {
             true => [Layout::equispaced(degree, lattice.iter().copied())],
-            false => [Layout {
-                degree,
-                nodes: lattice.iter().map(|&i| nodes::clustered(shape, degree, i)).collect(),
-            }],
+            false => {
+                [Layout::new(degree, lattice.iter().map(|&i| nodes::clustered(shape, degree, i)).collect())]
+            }
         });
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::error::refuse;
 use crate::io::input::{quoted, text};
 use crate::io::scalar::{Scalar, finite};
 use crate::io::scanner::Scanner;
-use crate::io::warnings::{PARTITION, first_few};
+use crate::io::warnings::{PARTITION, unknown_sections};
 use crate::mesh::{CellKind, Point, RawMesh, RawPart};
 use std::collections::BTreeSet;
 
@@ -38,14 +38,15 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
             match word {
                 b"elements" => cells(scan, raw, &mut BTreeSet::new())?,
                 b"boundary" => cells(scan, raw, &mut attributes)?,
-                b"bdr_attribute_sets" => named_sets(scan, raw, &attributes)?,
+                b"attribute_sets" => drop(named_sets(scan)?),
+                b"bdr_attribute_sets" => add_sets(named_sets(scan)?, raw, &attributes)?,
                 b"vertices" => vertices(scan, raw)?,
                 b"mfem_serial_mesh_end" if scan.accept("communication_groups") => {
                     raw.note(PARTITION);
                     break;
                 }
                 // Hanging nodes, which the parents tell of, are refused by their positions.
-                b"dimension" | b"attribute_sets" | b"vertex_parents" | b"coarse_elements" => scan.skip_line(),
+                b"dimension" | b"vertex_parents" | b"coarse_elements" => scan.skip_line(),
                 [b'a'..=b'z' | b'A'..=b'Z', ..] if !word.starts_with(b"mfem_") => {
                     unknown.insert(quoted(word));
                     scan.skip_line();
@@ -54,7 +55,7 @@ pub(super) fn read(bytes: &[u8], raw: &mut RawMesh) -> Result<()> {
             }
         }
         if !unknown.is_empty() {
-            raw.note(format!("unknown sections are ignored: {}. Check their spelling.", first_few(unknown)));
+            raw.note(unknown_sections(unknown));
         }
         Ok(())
     })
@@ -74,21 +75,32 @@ fn cells(scan: &mut Scanner, raw: &mut RawMesh, attributes: &mut BTreeSet<i64>) 
     scan.end_list()
 }
 
-/// Lines of the form `"name" count attribute…`.
-fn named_sets(scan: &mut Scanner, raw: &mut RawMesh, attributes: &BTreeSet<i64>) -> Result<()> {
+/// Each is `"name" count attribute…`, with line breaks anywhere after the name.
+fn named_sets(scan: &mut Scanner) -> Result<Vec<(String, BTreeSet<i64>)>> {
+    let set = |scan: &mut Scanner| {
+        scan.has_more();
+        let line = scan.clone().line();
+        let name = match line.splitn(3, |&byte| byte == b'"').collect::<Vec<_>>()[..] {
+            [b"", name, _] => scan.take(name.len() + 2).map(|_| name)?,
+            [_] if !scan.at_number() => scan.word()?,
+            _ => refuse!(
+                "expected a name in quotation marks, found {}",
+                quoted(scan.next_line().unwrap_or(line))
+            ),
+        };
+        Ok((text(name), (0..scan.text_count()?).map(|_| scan.int()).collect::<Result<_>>()?))
+    };
+    let sets = (0..scan.text_count()?).map(|_| set(scan)).collect::<Result<_>>()?;
+    scan.end_list().map(|()| sets)
+}
+
+fn add_sets(sets: Vec<(String, BTreeSet<i64>)>, raw: &mut RawMesh, attributes: &BTreeSet<i64>) -> Result<()> {
     const MAX_SETS: usize = 1000;
-    let count = scan.text_count()?;
-    if count > MAX_SETS {
+    if sets.len() > MAX_SETS {
         refuse!("there are more attribute sets than the limit of {MAX_SETS}");
     }
-    for _ in 0..count {
-        let line = scan.next_line().unwrap_or_default();
-        let [_, name, list] = line.splitn(3, |&byte| byte == b'"').collect::<Vec<_>>()[..] else {
-            refuse!("expected a name in quotation marks, found {}", quoted(line));
-        };
-        let mut list = Scanner::new(list, Some(b'#'));
-        let members: BTreeSet<i64> = (0..list.text_count()?).map(|_| list.int()).collect::<Result<_>>()?;
-        let mut set = RawPart::named(text(name));
+    for (name, members) in sets {
+        let mut set = RawPart::named(name);
         for &attribute in members.intersection(attributes) {
             set.add_facets_of(raw.part(raw.dimension().saturating_sub(1), attribute));
         }

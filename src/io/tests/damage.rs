@@ -1,7 +1,7 @@
 //! A truncated or corrupted file gives an error or a result, never a panic.
 
-use super::fixture;
-use crate::io::{read_matrix, read_mesh};
+use super::{fixture, with_file};
+use crate::io::{read_matrix, read_mesh, read_mesh_with};
 use crate::{Error, Result};
 use std::path::Path;
 
@@ -51,13 +51,13 @@ fn survives_damage(folder: &str, read: impl Fn(&Path) -> Result<()>) {
 #[test]
 fn damaged_curved_meshes() {
     survives_damage("curved", |path| {
-        crate::io::read_curved_mesh(path, true).map(|loaded| assert!(loaded.mesh.measure().is_normal()))
+        read_mesh_with(path, &[], true, true).map(|loaded| assert!(loaded.mesh.measure().is_normal()))
     });
 }
 
 #[test]
 fn damaged_meshes() {
-    for folder in ["meshes", "fenicsx"] {
+    for folder in ["meshes", "fenicsx", "xdmf"] {
         survives_damage(folder, |path| {
             read_mesh(path, true).map(|loaded| assert!(loaded.mesh.h().is_normal()))
         });
@@ -67,11 +67,37 @@ fn damaged_meshes() {
 #[test]
 fn damaged_matrices() {
     let is_finite = |(.., value): (usize, usize, f64)| value.is_finite();
-    survives_damage("matrices", |path| {
+    let read = |path: &Path| {
         let read = |name: &str| read_matrix(Path::new(&format!("{}{name}", path.display())));
         // Files of several variables are read only under a name.
         let results = ["", ":B", ":D", ":1"].map(read);
         assert!(results.iter().flatten().all(|(matrix, _)| matrix.triplets().all(is_finite)));
         results.into_iter().reduce(Result::or).unwrap().map(drop)
-    });
+    };
+    survives_damage("matrices", read);
+    survives_damage("petsc", read);
+}
+
+#[test]
+fn a_long_word_or_line_is_not_echoed() {
+    let fillers = ["x".repeat(5000), "x ".repeat(2500), "7".repeat(5000)];
+    for folder in ["meshes", "curved", "xdmf", "matrices", "petsc"] {
+        for entry in std::fs::read_dir(fixture(folder)).unwrap() {
+            let (path, mut rng) = (entry.as_ref().unwrap().path(), fastrand::Rng::with_seed(0));
+            let bytes = std::fs::read(&path).unwrap();
+            let is_word_end =
+                |&at: &usize| bytes[at - 1].is_ascii_alphabetic() && !bytes[at].is_ascii_alphabetic();
+            let ends: Vec<usize> = (1..bytes.len()).filter(is_word_end).collect();
+            for at in rng.choose_multiple(ends, 40) {
+                let long = [&bytes[..at], rng.choice(&fillers).unwrap().as_bytes(), &bytes[at..]].concat();
+                let said = with_file(long, |path| match folder {
+                    "matrices" | "petsc" => read_matrix(path).map(|(_, doubts)| doubts.notes),
+                    _ => read_mesh_with(path, &[], folder == "curved", false).map(|loaded| loaded.notes),
+                });
+                for message in said.unwrap_or_else(|error| vec![error.to_string()]) {
+                    assert!(message.len() < 1500, "{}: {message:.200}", path.display());
+                }
+            }
+        }
+    }
 }

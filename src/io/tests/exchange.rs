@@ -1,7 +1,7 @@
 //! XDMF and Netgen's meshes, and the formats that are only named.
 
 use super::{assert_refused, assert_warnings, edited, fixture, mesh_fixture, parts, read_bytes};
-use crate::io::{mesh_files, read_mesh};
+use crate::io::read_mesh;
 
 /// DOLFINx's mesh with inline data, with each `old` replaced.
 fn dolfinx(old: &str, new: &str) -> String {
@@ -18,7 +18,7 @@ fn the_tags_of_dolfinx_are_parts() {
         assert_warnings(&loaded.notes, &[], name);
     }
     assert_eq!(
-        mesh_files(&fixture("fenicsx/mesh.xdmf")),
+        read_mesh(&fixture("fenicsx/mesh.xdmf"), false).unwrap().files,
         ["fenicsx/mesh.xdmf", "fenicsx/mesh.h5"].map(fixture)
     );
     let zero = read_bytes(dolfinx("\"XML\">7\n7\n7\n7", "\"XML\">0\n0\n0\n0")).unwrap();
@@ -49,6 +49,7 @@ fn faults_of_xdmf_are_named() {
         ("\"XY\"", "\"XYZ\"", "3 coordinates each"),
         ("22 24 23", "22 25 23", "point 25"),
         ("Dimensions=\"25 2\"", "ItemType=\"HyperSlab\"", "hyperslab"),
+        ("Dimensions=\"25 2\"", "ItemType=\"Function\"", "`Function` is not read"),
         ("<xi:include ", "<xi:include href=\"other.xdmf\" ", "another file"),
         ("</Domain>", second, "second mesh"),
     ] {
@@ -72,22 +73,54 @@ fn netgen_names_the_faces_of_a_solid() {
 
 #[test]
 fn what_netgen_adds_is_warned_of_or_refused() {
-    let with = |old, new| read_bytes(edited("netgen-rectangle.vol", old, new));
+    let with = |old: &str, new: &str| read_bytes(edited("netgen-rectangle.vol", old, new));
     for (new, warning) in [
         ("identifications\n1\n1 2 1\nidentificationnames\n1\npoints\nendmesh", "periodic"),
         ("curvedelements\n3 1\nendmesh", "higher-order"),
         ("", "`endmesh` is missing"),
+        ("prisms\n1\n1 2 3\nendmesh", "unknown sections are ignored: `prisms`"),
     ] {
         assert_warnings(&with("endmesh", new).unwrap().notes, &[warning], new);
     }
-    assert_refused(with("endmesh", "prisms\n0"), "`prisms` is no known section");
+    let plain = with("endmesh", "endmesh").unwrap().mesh;
+    for stray in ["\n   surf1   surf2      p1      p2\n", "\nsaved on 3 May\n"] {
+        let loaded = with("\npoints\n", &format!("{stray}points\n")).unwrap();
+        assert_eq!((loaded.mesh.points(), loaded.mesh.parts()), (plain.points(), plain.parts()));
+        assert_warnings(&loaded.notes, &[], stray);
+    }
     assert_refused(with("surfaceelements\n4", "surfaceelements\n3"), "the list goes on");
     assert_refused(with("surfaceelements\n4", "surfaceelements\n99999999999"), "a count of");
 }
 
 #[test]
+fn a_name_goes_before_the_number_of_another_part() {
+    let loaded = read_mesh(&mesh_fixture("netgen-named-2.vol"), false).unwrap();
+    assert_eq!(
+        parts(&loaded.mesh),
+        "2 1 [0.5, 0.0]; unnamed_2 1 [1.0, 0.5]; top 1 [0.5, 1.0]; 1 1 [0.0, 0.5]"
+    );
+    assert_warnings(&loaded.notes, &["the name of one boundary part and the number of another"], "Netgen");
+    let renamed = |name| read_bytes(edited("mfem-named.mesh", "\"wall\"\n2\n1 3", name)).unwrap();
+    assert!(parts(&renamed("\"2\" 1 3").mesh).contains("unnamed_2 2 [1.0, 0.5]"));
+    assert_warnings(&renamed("\"2\" 1 2").notes, &[], "a set of its own number");
+}
+
+#[test]
+fn the_sets_of_mfem_may_break_their_lines_anywhere() {
+    for set in ["\"wall\"\n2\n1 3", "\"wall\" 2 1 3", "\"wall\"\n2\n1\n3", "wall 2\n1 3"] {
+        let text = edited("mfem-named.mesh", "\"wall\"\n2\n1 3", set);
+        let text = text.replace("\nattribute_sets\n0", "\nattribute_sets\n1\n\"all # elements\"\n1\n1");
+        let loaded = read_bytes(text).unwrap();
+        assert!(parts(&loaded.mesh).ends_with("; wall 4 [0.5, 0.5]"), "{set}");
+        assert_warnings(&loaded.notes, &[], set);
+    }
+    assert_refused(read_bytes(edited("mfem-named.mesh", "2\n1 3\n", "1\n1 3\n")), "the list goes on");
+}
+
+#[test]
 fn a_format_that_is_not_read_is_named() {
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 9] = [
+        (b"\x02\0\0\0\x08\0\0\0\0\0\0\0\0", "binary archive of Netgen"),
         (b"$ by a preprocessor\nBEGIN BULK\nGRID*   1\n", "Nastran"),
         (b"GRID,1,,0.,0.,0.\n", "Nastran"),
         (b"\x89HDF\r\n\x1a\n\0ENS_MAA", "MED"),

@@ -1,7 +1,7 @@
 //! Each fixture gives the mesh that it describes.
 
 use super::{assert_warnings, gzip, mesh_fixture, parts, read_bytes};
-use crate::io::{LoadedMesh, mesh_files, read_mesh};
+use crate::io::{LoadedMesh, read_mesh};
 use std::path::Path;
 
 const NAMED: &str = "in let 2 [1.0, 0.0]; 8 1 [2.0, 0.5]";
@@ -71,7 +71,7 @@ const MESHES: &[Expected] = &[
 #[test]
 fn every_fixture_gives_its_cells_parts_and_warnings() {
     for &(name, format, counts, expected_parts, warnings) in MESHES {
-        let LoadedMesh { mesh, format: found, notes } = read_mesh(&mesh_fixture(name), false).unwrap();
+        let LoadedMesh { mesh, format: found, notes, .. } = read_mesh(&mesh_fixture(name), false).unwrap();
         assert_eq!((found, [mesh.cell_count(), mesh.points().len()]), (format, counts), "{name}");
         assert!((mesh.measure() - 2.0).abs() < 1e-12, "{name}");
         assert_eq!(parts(&mesh), expected_parts, "{name}");
@@ -81,7 +81,9 @@ fn every_fixture_gives_its_cells_parts_and_warnings() {
 
 #[test]
 fn the_way_text_is_saved_does_not_matter() {
-    for (name, ..) in MESHES.iter().filter(|row| mesh_files(&mesh_fixture(row.0)).len() == 1) {
+    for (name, ..) in
+        MESHES.iter().filter(|row| read_mesh(&mesh_fixture(row.0), false).unwrap().files.len() == 1)
+    {
         let bytes = std::fs::read(mesh_fixture(name)).unwrap();
         let mut variants = vec![gzip(&bytes)];
         if !bytes.contains(&0) {
@@ -122,7 +124,7 @@ fn every_file_of_a_mesh_is_listed() {
         &["gmsh1.msh"],
     ] {
         let paths: Vec<_> = names.iter().map(|name| mesh_fixture(name)).collect();
-        assert_eq!(mesh_files(&paths[0]), paths);
+        assert_eq!(read_mesh(&paths[0], false).unwrap().files, paths);
     }
 }
 

@@ -1,4 +1,5 @@
 mod abaqus;
+mod curves;
 mod damage;
 mod exchange;
 mod formats;
@@ -9,8 +10,9 @@ mod refusals;
 #[path = "../../../core/src/mesh/curved/warped.rs"]
 mod warped;
 mod writing;
+mod xdmf;
 
-use super::{LoadedMesh, read_mesh};
+use super::{LoadedMesh, read_mesh, read_mesh_with};
 use crate::mesh::Mesh;
 use crate::mesh::geometry::mean;
 use crate::{Error, Result};
@@ -34,6 +36,10 @@ fn with_file<T>(content: impl AsRef<[u8]>, reader: impl FnOnce(&Path) -> T) -> T
 
 fn read_bytes(content: impl AsRef<[u8]>) -> Result<LoadedMesh> {
     with_file(content, |path| read_mesh(path, false))
+}
+
+fn read_curved(path: &Path) -> Result<LoadedMesh> {
+    read_mesh_with(path, &[], true, false)
 }
 
 /// Each boundary part with its number of facets and the mean of their centres.

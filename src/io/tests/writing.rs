@@ -1,7 +1,7 @@
 //! What is written comes back the same.
 
 use super::{read_bytes, warped};
-use crate::io::{FieldGrid, PointField, read_curved_mesh, read_mesh, write_fields, write_gmsh, write_vtu};
+use crate::io::{FieldGrid, PointField, read_mesh, write_fields, write_gmsh, write_vtu};
 use crate::mesh::{BoundaryPart, Domain, Family, Mesh, Point, Shape, generate};
 use base64::Engine;
 use std::collections::BTreeSet;
@@ -95,7 +95,7 @@ fn written_files_keep_the_curved_geometry() {
         let (mut gmsh, mut vtu) = (Vec::new(), Vec::new());
         write_gmsh(&mut gmsh, &fine).and(write_vtu(&mut vtu, &fine)).unwrap();
         for bytes in [gmsh, vtu] {
-            let again = super::with_file(bytes, |path| read_curved_mesh(path, false)).unwrap();
+            let again = super::with_file(bytes, super::read_curved).unwrap();
             warped::assert_is_warped(&again.mesh, degree);
         }
     }

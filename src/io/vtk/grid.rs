@@ -4,7 +4,8 @@ use crate::Result;
 use crate::error::refuse;
 use crate::io::node_order::{VTK, VTK_8};
 use crate::io::scalar::whole;
-use crate::mesh::{CellKind, Layout, RawMesh, Shape};
+use crate::mesh::curved::MAX_GEOMETRY_DEGREE;
+use crate::mesh::{CellKind, Layout, Point, RawMesh, Shape};
 
 pub(super) const POLY_VERTEX: u8 = 2;
 pub(super) const POLY_LINE: u8 = 4;
@@ -31,6 +32,9 @@ const TYPES: [(CellKind, &[u8]); 10] = [
 /// The cell array that holds the numbers of the boundary parts in the files of meshio, and in ours.
 pub(super) const PHYSICAL: &str = "gmsh:physical";
 
+/// The cell array with the orders of each Lagrange cell along its three axes.
+pub(super) const DEGREES: &str = "HigherOrderDegrees";
+
 /// The linear type, the quadratic one, which more programs read, or else Lagrange's.
 pub(super) fn written_type(kind: CellKind, nodes: usize) -> u8 {
     let Some((_, numbers)) = TYPES.iter().find(|known| known.0 == kind) else { return 0 };
@@ -48,7 +52,7 @@ fn layouts(number: u8, shape: Shape, count: usize) -> Vec<Layout> {
     let with_centres = |degree: usize, entities: &[&[usize]]| {
         let mut nodes = Layout::equispaced(2, quadratic.iter().copied()).nodes;
         nodes.extend(entities.iter().map(|corners| shape.midpoint(corners)));
-        vec![Layout { degree, nodes }]
+        vec![Layout::new(degree, nodes)]
     };
     match (shape, count) {
         // Bézier cells list control points, and may have weights.
@@ -60,7 +64,8 @@ fn layouts(number: u8, shape: Shape, count: usize) -> Vec<Layout> {
         (Shape::Quadrilateral, 6) if number == 30 => {
             vec![Layout::equispaced(2, [0, 1, 2, 3, 4, 6].map(|node| quadratic[node]))]
         }
-        (Shape::Quadrilateral, 8) | (Shape::Hexahedron, 20 | 24) => {
+        // A Lagrange cell with so many nodes has unequal orders.
+        (Shape::Quadrilateral, 8) | (Shape::Hexahedron, 20 | 24) if !LAGRANGE.contains(&number) => {
             vec![Layout::equispaced(2, quadratic[..count].iter().copied())]
         }
         (Shape::Hexahedron, _) => {
@@ -68,6 +73,23 @@ fn layouts(number: u8, shape: Shape, count: usize) -> Vec<Layout> {
         }
         _ => Vec::from_iter(VTK.complete(shape, count)),
     }
+}
+
+/// Those of a Lagrange box with an order for each axis. It lists its nodes as the box of its highest order does,
+/// less the last inner ones along the other axes.
+fn unequal_layouts(shape: Shape, degrees: [usize; 3], count: usize) -> Vec<Layout> {
+    let highest = degrees.into_iter().max().unwrap_or(0);
+    if highest > MAX_GEOMETRY_DEGREE || degrees[..shape.dimension()].contains(&0) {
+        return Vec::new();
+    }
+    let node = |index: [usize; 3]| {
+        let is_kept = (0..shape.dimension()).all(|k| index[k] < degrees[k] || index[k] == highest);
+        is_kept.then(|| Point::from_fn(|k| index[k].min(degrees[k]) as f64 / degrees[k].max(1) as f64))
+    };
+    let layouts = [VTK, VTK_8].map(|order| {
+        Layout::new(highest, order.lattice(shape, highest).into_iter().filter_map(node).collect())
+    });
+    layouts.into_iter().filter(|layout| layout.nodes.len() == count).collect()
 }
 
 fn type_dimension(number: u8) -> Option<usize> {
@@ -93,6 +115,8 @@ pub(in crate::io) struct Cells {
     pub types: Vec<f64>,
     /// Only marked cells are listed, so 0 is a number like any other.
     pub zero_is_marker: bool,
+    /// The array [`DEGREES`], or nothing.
+    pub degrees: Vec<f64>,
 }
 
 impl Cells {
@@ -121,6 +145,9 @@ impl Cells {
         if self.types.len() != self.ends.len() {
             refuse!("there are {} cells, but {} cell types", self.ends.len(), self.types.len());
         }
+        if raw.keeps_curves() && ![0, 3 * self.types.len()].contains(&self.degrees.len()) {
+            refuse!("the cell array `{DEGREES}` must have three values for each cell");
+        }
         let (mut start, mut nodes) = (0, Vec::new());
         for (place, (&end, &number)) in self.ends.iter().zip(&self.types).enumerate() {
             let (tag, end) = ((first + place) as i64, whole(end)? as usize);
@@ -142,13 +169,22 @@ impl Cells {
             let Ok(number) = u8::try_from(whole(number)?) else {
                 refuse!("cell {tag} has the unknown type {number}")
             };
-            add_cell(raw, number, tag, &mut nodes, marker.as_slice())?;
+            let degrees =
+                self.degrees.as_chunks::<3>().0.get(place).map_or([0; 3], |own| own.map(|k| k as u8));
+            add_cell(raw, number, degrees, tag, &mut nodes, marker.as_slice())?;
         }
         Ok(())
     }
 }
 
-fn add_cell(raw: &mut RawMesh, number: u8, tag: i64, nodes: &mut [i64], parts: &[i64]) -> Result<()> {
+fn add_cell(
+    raw: &mut RawMesh,
+    number: u8,
+    mut degrees: [u8; 3],
+    tag: i64,
+    nodes: &mut [i64],
+    parts: &[i64],
+) -> Result<()> {
     let mut chain = |corners| {
         nodes
             .windows(corners)
@@ -171,6 +207,16 @@ fn add_cell(raw: &mut RawMesh, number: u8, tag: i64, nodes: &mut [i64], parts: &
             _ => refuse!("cell {tag} has the type {number} with {count} points, which is no cell of VTK's"),
         },
     };
+    degrees[kind.dimension()..].fill(0);
+    let is_box = [CellKind::QUADRILATERAL, CellKind::HEXAHEDRON].contains(&kind);
+    if is_box
+        && LAGRANGE.contains(&number)
+        && degrees[..kind.dimension()].iter().any(|&own| own != degrees[0])
+    {
+        let own_type = i32::from_le_bytes([number, degrees[0], degrees[1], degrees[2]]);
+        let layouts = |shape| unequal_layouts(shape, degrees.map(usize::from), nodes.len());
+        return raw.add_typed_cell(kind, tag, nodes, parts, own_type.into(), layouts);
+    }
     raw.add_typed_cell(kind, tag, nodes, parts, number.into(), |shape| layouts(number, shape, nodes.len()))
 }
 

@@ -260,6 +260,9 @@ impl Reader<'_, '_> {
         }
         let (name, scalar) = (array_name(name), scalar(number_type)?);
         match (self.owner, Role::of(&name, scalar.is_integer())) {
+            (Owner::Cells(_), _) if name == grid::DEGREES => {
+                self.cells.degrees = self.numbers(scalar, count)?
+            }
             (Owner::Cells(cells), Some(role)) if components == 1 || count == cells => {
                 let values = self.numbers(scalar, count)?;
                 self.cell_data.keep(&name, role, values);

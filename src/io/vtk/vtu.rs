@@ -20,6 +20,8 @@ struct Piece<'a> {
     cells: Vec<DataArray<'a>>,
     cell_data: Vec<DataArray<'a>>,
     point_data: Vec<DataArray<'a>>,
+    /// The name of the cell array with the orders of Lagrange cells.
+    degrees: String,
 }
 
 struct Outline<'a> {
@@ -101,7 +103,13 @@ fn outline<'a>(xml: &mut Xml<'a>, bytes: &[u8]) -> Result<Outline<'a>> {
                     _ => {}
                 }
             }
-            name => parent = name.to_vec(),
+            name => {
+                if let (b"CellData", Some(piece)) = (name, outline.pieces.last_mut()) {
+                    let stated = Some(element.get(grid::DEGREES)?).filter(|name| !name.is_empty());
+                    piece.degrees = stated.unwrap_or(grid::DEGREES.into());
+                }
+                parent = name.to_vec();
+            }
         }
     }
     Ok(outline)
@@ -142,7 +150,9 @@ impl Piece<'_> {
         if ends.len() != self.cell_count {
             refuse!("`NumberOfCells` is {}, but there are {} offsets", self.cell_count, ends.len());
         }
-        Ok(Cells { zero_is_marker: false, connectivity, ends, types })
+        let degrees = self.cell_data.iter().find(|array| array.name == self.degrees);
+        let degrees = degrees.map(|array| decoder.all_values(array)).transpose()?.unwrap_or_default();
+        Ok(Cells { zero_is_marker: false, connectivity, ends, types, degrees })
     }
 
     fn cell_data(&self, decoder: &mut Decoder) -> Result<CellData> {

@@ -1,6 +1,8 @@
 //! XDMF 2 and 3: one set of points, and grids of cells or of tagged facets on it.
 
 mod data;
+mod reference;
+mod tags;
 mod topology;
 mod tree;
 
@@ -11,32 +13,89 @@ use super::vtk::{CellData, Cells, Role};
 use super::warnings::first_few;
 use crate::Result;
 use crate::error::refuse;
-use crate::mesh::RawMesh;
+use crate::mesh::{Point, RawMesh};
 use data::Arrays;
+use reference::{borrowed, resolve};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use tree::Node;
+pub(super) use tags::read as read_tags;
+use tree::{Node, with_entities};
 
 pub(super) fn read(path: &Path, bytes: &[u8], raw: &mut RawMesh, files: &mut Vec<PathBuf>) -> Result<()> {
-    let document = Node::parse(bytes)?;
-    let mut grids = Vec::new();
+    with_grids(path, bytes, raw, files, add_mesh)
+}
+
+/// Parses a document for `reader`, and adds those that it opens to `files`.
+fn with_grids(
+    path: &Path,
+    bytes: &[u8],
+    raw: &mut RawMesh,
+    files: &mut Vec<PathBuf>,
+    reader: impl for<'a> FnOnce(&[&'a Node<'a>], &mut Arrays<'a>, &mut RawMesh) -> Result<()>,
+) -> Result<()> {
+    let bytes = with_entities(bytes)?;
+    let document = Node::parse(&bytes)?;
+    let (mut grids, mut arrays) = (Vec::new(), Arrays::new(path, &document));
     collect_grids(&document, &mut grids, raw)?;
-    let mut arrays = Arrays::new(path, files);
-    let point_count = add_points(&grids, &mut arrays, raw)?;
+    reader(&grids, &mut arrays, raw)?;
+    files.extend(arrays.files);
+    Ok(())
+}
+
+fn add_mesh<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>, raw: &mut RawMesh) -> Result<()> {
+    grids.iter().try_for_each(|grid| refuse_foreign(grid, |_| false))?;
+    let Some(points) = points(grids, arrays)? else {
+        refuse!(
+            "no <Grid> has a <Geometry>. If this file holds tags, name the mesh's own, and this one by --tags."
+        );
+    };
+    (0..).zip(&points).for_each(|(tag, &point)| raw.add_node(tag, point));
     let (mut first, mut boundaries, mut added) = (0, Boundaries::default(), Vec::new());
-    for grid in grids {
-        let Some(list) = grid.own("Topology") else { continue };
+    for (grid, list) in parts_named("Topology", grids, arrays.document) {
         let mut cells = list.run(|| topology::cells(list, || arrays.within(list)))?;
         // A grid of tags lists only what is tagged.
         cells.zero_is_marker = grid.own("Geometry").is_none();
-        let data = cell_data(grid, &cells, &mut arrays)?;
-        let node = |point| (0..point_count).contains(&point).then_some(point);
+        let data = cell_data(grid, &cells, arrays)?;
+        let node = |point| (0..points.len() as i64).contains(&point).then_some(point);
         list.run(|| cells.add_to(raw, first, data.markers(), node))?;
         grid.run(|| data.add_boundaries(&cells, first, &mut boundaries))?;
         first += cells.types.len();
         added.push((grid, cells, data));
     }
+    check_references("Topology", grids, arrays.document, raw);
+    check_tags(&added, raw)?;
+    boundaries.add_to(raw);
+    Ok(())
+}
+
+/// Each topology or geometry once, with the grid that holds it, or else the first that refers to it.
+fn parts_named<'a>(
+    name: &str,
+    grids: &[&'a Node<'a>],
+    document: &'a Node<'a>,
+) -> Vec<(&'a Node<'a>, &'a Node<'a>)> {
+    let mut seen: HashSet<_> =
+        grids.iter().filter_map(|grid| grid.own(name)).map(std::ptr::from_ref).collect();
+    let of_grid = |&grid: &&'a Node<'a>| {
+        let elsewhere =
+            || borrowed(document, grid, name).into_iter().find(|&part| seen.insert(std::ptr::from_ref(part)));
+        Some((grid, grid.own(name).or_else(elsewhere)?))
+    };
+    grids.iter().filter_map(of_grid).collect()
+}
+
+/// Warns of the first grid that is left out, because its reference to such a part leads nowhere.
+fn check_references<'a>(name: &str, grids: &[&'a Node<'a>], document: &'a Node<'a>, raw: &mut RawMesh) {
+    let mut parts = grids.iter().flat_map(|grid| grid.all(name));
+    if let Some(fault) = parts.find_map(|part| part.run(|| resolve(document, part)).err()) {
+        raw.note(format!("a grid is ignored: {fault}"));
+    }
+}
+
+/// Warns of grids of facets without tags, and of several with them.
+fn check_tags(added: &[(&Node, Cells, CellData)], raw: &mut RawMesh) -> Result<()> {
     let mut tag_names = Vec::new();
-    for (grid, cells, data) in &added {
+    for (grid, cells, data) in added {
         grid.run(|| data.check(cells, true, raw))?;
         if raw.dimension() == 0 || cells.places(raw.dimension() - 1).is_empty() {
             continue;
@@ -56,16 +115,13 @@ pub(super) fn read(path: &Path, bytes: &[u8], raw: &mut RawMesh, files: &mut Vec
             first_few(tag_names)
         ));
     }
-    boundaries.add_to(raw);
     Ok(())
 }
 
 /// The grids that are no collections; of a time series, only the first.
 fn collect_grids<'a>(node: &'a Node<'a>, grids: &mut Vec<&'a Node<'a>>, raw: &mut RawMesh) -> Result<()> {
-    if let Some(include) = node.all("include").find(|include| include.get(&["href"]).is_some()) {
-        return include
-            .run(|| refuse!("XML from another file is not read. Save the mesh and its tags in one file."));
-    }
+    // A file of tags may point to the geometry of its mesh.
+    refuse_foreign(node, |path| path.ends_with("/Geometry)"))?;
     if node.is(&["GridType"], "Subset") {
         raw.note("grids of the type `Subset` are ignored");
         return Ok(());
@@ -92,12 +148,24 @@ fn collect_grids<'a>(node: &'a Node<'a>, grids: &mut Vec<&'a Node<'a>>, raw: &mu
     collect_grids(start, grids, raw)
 }
 
-/// Adds the points that all grids share, and returns their number.
-fn add_points(grids: &[&Node], arrays: &mut Arrays, raw: &mut RawMesh) -> Result<i64> {
-    let mut geometries = grids.iter().filter_map(|grid| grid.own("Geometry"));
-    let Some(geometry) = geometries.next() else {
-        refuse!("no <Grid> has a <Geometry>. Write the mesh into this file too, before its tags.");
+/// Refuses what a node includes from another file, unless its path `is_known`.
+fn refuse_foreign(node: &Node, is_known: fn(&str) -> bool) -> Result<()> {
+    let mut foreign = node.all("include").filter(|include| include.get(&["href"]).is_some());
+    let Some(include) = foreign.find(|include| !include.get(&["xpointer"]).is_some_and(is_known)) else {
+        return Ok(());
     };
+    include.run(|| {
+        refuse!(
+            "XML from another file is not read. Name the mesh's own file, and that of its tags by --tags."
+        )
+    })
+}
+
+/// Those that all grids share. None without a geometry.
+fn points<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>) -> Result<Option<Vec<Point>>> {
+    let mut geometries =
+        parts_named("Geometry", grids, arrays.document).into_iter().map(|(_, geometry)| geometry);
+    let Some(geometry) = geometries.next() else { return Ok(None) };
     let axes = geometry.run(|| coordinates(geometry, arrays))?;
     for other in geometries.filter(|other| !other.has_same_data(geometry)) {
         other.run(|| {
@@ -107,15 +175,12 @@ fn add_points(grids: &[&Node], arrays: &mut Arrays, raw: &mut RawMesh) -> Result
             Ok(())
         })?;
     }
-    for index in 0..axes[0].len() {
-        let point = [0, 1, 2].map(|axis| axes.get(axis).map_or(0.0, |values| values[index]));
-        raw.add_node(index as i64, point.into());
-    }
-    Ok(axes[0].len() as i64)
+    let point = |index: usize| Point::from_fn(|axis| axes.get(axis).map_or(0.0, |values| values[index]));
+    Ok(Some((0..axes[0].len()).map(point).collect()))
 }
 
 /// One to three lists of one length.
-fn coordinates(geometry: &Node, arrays: &mut Arrays) -> Result<Vec<Vec<f64>>> {
+fn coordinates<'a>(geometry: &'a Node<'a>, arrays: &mut Arrays<'a>) -> Result<Vec<Vec<f64>>> {
     let kind = geometry.get(&["GeometryType", "Type"]).unwrap_or("XYZ").to_uppercase();
     let (dimension, axes): (usize, Vec<Vec<f64>>) = match kind.as_str() {
         "X" | "XY" | "XYZ" => {
@@ -124,7 +189,7 @@ fn coordinates(geometry: &Node, arrays: &mut Arrays) -> Result<Vec<Vec<f64>>> {
             (kind.len(), (0..kind.len()).map(axis).collect())
         }
         "X_Y" | "X_Y_Z" => {
-            let axes = geometry.all("DataItem").map(|item| arrays.of(item));
+            let axes = geometry.data_items().map(|item| arrays.of(item));
             (kind.split('_').count(), axes.collect::<Result<_>>()?)
         }
         _ => refuse!("the geometry {} is not read. Save an unstructured mesh.", quoted(kind.as_bytes())),
@@ -137,14 +202,15 @@ fn coordinates(geometry: &Node, arrays: &mut Arrays) -> Result<Vec<Vec<f64>>> {
 }
 
 /// The arrays on a grid's cells that may mark the boundary.
-fn cell_data(grid: &Node, cells: &Cells, arrays: &mut Arrays) -> Result<CellData> {
+fn cell_data<'a>(grid: &'a Node<'a>, cells: &Cells, arrays: &mut Arrays<'a>) -> Result<CellData> {
     let is_scalar = |array: &Node| {
         array.get(&["AttributeType", "Type"]).is_none_or(|kind| kind.eq_ignore_ascii_case("Scalar"))
     };
-    let candidates: Vec<_> =
-        grid.all("Attribute").filter(|array| array.is(&["Center"], "Cell") && is_scalar(array)).collect();
+    let own = grid.all("Attribute").filter(|array| array.get(&["Reference"]).is_none());
+    let all = own.chain(borrowed(arrays.document, grid, "Attribute"));
+    let candidates: Vec<_> = all.filter(|array| array.is(&["Center"], "Cell") && is_scalar(array)).collect();
     let mut data = CellData::default();
-    for array in &candidates {
+    for &array in &candidates {
         let name = array.get(&["Name"]).unwrap_or_default();
         // DOLFINx does not declare its tags as integers, and the user chooses their name.
         let are_tags = cells.zero_is_marker && candidates.len() == 1;

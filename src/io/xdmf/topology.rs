@@ -61,7 +61,15 @@ fn cell_type(name: &str, declared: Option<i64>) -> Result<(u8, usize)> {
     if nodes < corners as i64 {
         refuse!("a cell of the type {} cannot have {nodes} nodes", quoted(name.as_bytes()));
     }
-    Ok((if nodes as usize == corners { linear } else { curved }, nodes as usize))
+    let number = match (curved, nodes) {
+        _ if nodes as usize == corners => linear,
+        // The incomplete boxes.
+        (70, 8) => 23,
+        (72, 20) => 25,
+        (72, 24) => 33,
+        _ => curved,
+    };
+    Ok((number, nodes as usize))
 }
 
 /// `read` gives the content of its `<DataItem>`, which a structured grid lacks.

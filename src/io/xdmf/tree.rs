@@ -1,10 +1,12 @@
 //! An XDMF document as a tree, since its grids refer to each other.
 
 use crate::Result;
-use crate::io::input::text;
+use crate::io::input::{Allowance, text};
 use crate::io::scanner::line_number;
 use crate::io::xml::{Item, Xml};
 use std::borrow::Cow;
+
+const MAX_ENTITIES: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Node<'a> {
@@ -67,7 +69,19 @@ impl<'a> Node<'a> {
 
     /// Whether both list the same arrays, letter by letter.
     pub fn has_same_data(&self, other: &Self) -> bool {
-        self.all("DataItem").map(|item| &item.text).eq(other.all("DataItem").map(|item| &item.text))
+        let is_same = |(own, other): (&Self, &Self)| {
+            let agree = |name: &str| own.get(&[name]) == other.get(&[name]);
+            own.text == other.text
+                && ["Reference", "xpointer", "Seek"].into_iter().all(agree)
+                && own.has_same_data(other)
+        };
+        self.data_items().count() == other.data_items().count()
+            && self.data_items().zip(other.data_items()).all(is_same)
+    }
+
+    /// Its arrays, and what includes one from elsewhere.
+    pub fn data_items(&self) -> impl Iterator<Item = &Self> {
+        self.children.iter().filter(|child| child.name == "DataItem" || child.name == "include")
     }
 
     /// Puts this element's line in front of a reader's error.
@@ -77,4 +91,32 @@ impl<'a> Node<'a> {
             error.within(format_args!("line {line}, <{}>", self.name))
         })
     }
+}
+
+/// The document with the values of its `<!ENTITY name "value">` in place. PETSc names its HDF5 file so.
+pub(super) fn with_entities(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let prologue = &bytes[..memchr::memmem::find(bytes, b"<Xdmf").unwrap_or(0)];
+    let declared = |start: usize| {
+        let rest = prologue[start..].strip_prefix(b"<!ENTITY")?.trim_ascii_start();
+        let (name, rest) = rest.split_at(rest.iter().position(u8::is_ascii_whitespace)?);
+        let (quote, rest) = rest.trim_ascii_start().split_first().filter(|split| b"\"'".contains(split.0))?;
+        Some((name, &rest[..memchr::memchr(*quote, rest)?]))
+    };
+    let starts = memchr::memmem::find_iter(prologue, b"<!ENTITY").take(MAX_ENTITIES);
+    let entities: Vec<(&[u8], &[u8])> = starts.filter_map(declared).collect();
+    if entities.is_empty() {
+        return Ok(bytes.into());
+    }
+    let (mut expanded, mut allowance) = (Vec::new(), Allowance::of(bytes));
+    let mut pieces = bytes.split(|&byte| byte == b'&');
+    expanded.extend(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let known = entities
+            .iter()
+            .find_map(|&(name, value)| Some((value, piece.strip_prefix(name)?.strip_prefix(b";")?)));
+        let (start, rest) = known.unwrap_or((b"&", piece));
+        allowance.spend(start.len() as u64)?;
+        expanded.extend(start.iter().chain(rest));
+    }
+    Ok(expanded.into())
 }

@@ -12,27 +12,66 @@ use faer::linalg::solvers::PartialPivLu;
 pub struct Layout {
     pub degree: usize,
     pub nodes: Vec<Point>,
+    /// The file lists Bézier's control points, which the cell does not pass through. It is complete then.
+    is_bezier: bool,
 }
 
 impl Layout {
+    pub fn new(degree: usize, nodes: Vec<Point>) -> Self {
+        Self { degree, nodes, is_bezier: false }
+    }
+
     pub fn equispaced(degree: usize, lattice: impl IntoIterator<Item = [usize; 3]>) -> Self {
-        Self { degree, nodes: lattice.into_iter().map(|index| nodes::equispaced(degree, index)).collect() }
+        Self::new(degree, lattice.into_iter().map(|index| nodes::equispaced(degree, index)).collect())
+    }
+
+    /// The same equispaced nodes as control points. None for an incomplete cell, which has no Bernstein basis.
+    pub(in crate::mesh) fn as_bezier(&self, shape: Shape) -> Option<Self> {
+        let is_complete = self.nodes.len() == nodes::lattice(shape, self.degree).len();
+        is_complete.then(|| Self { is_bezier: true, ..self.clone() })
+    }
+
+    /// The coordinates along each axis, if the nodes are all their combinations.
+    fn grid_lines(&self) -> Option<[Vec<f64>; 3]> {
+        let lines = [0, 1, 2].map(|axis| {
+            let mut line: Vec<f64> = self.nodes.iter().map(|node| node[axis]).collect();
+            line.sort_by(f64::total_cmp);
+            line.dedup();
+            line
+        });
+        (lines.iter().map(Vec::len).product::<usize>() == self.nodes.len()).then_some(lines)
     }
 }
 
 /// A [`Layout`] made ready for many cells.
 pub(in crate::mesh) struct Reading {
     interpolation: Interpolation,
-    /// For an incomplete cell: its functions at its own nodes past the corners, and at the complete ones.
-    completion: Option<(PartialPivLu<f64>, Mat<f64>)>,
+    /// The cell's own functions at the nodes of the interpolation, unless those are its own. The last nodes have one each.
+    table: Option<Mat<f64>>,
+    /// Those functions at the cell's own nodes, where the file gives values and not their coefficients.
+    factors: Option<PartialPivLu<f64>>,
 }
 
 impl Reading {
     pub fn new(shape: Shape, layout: &Layout) -> Self {
         let complete = nodes::well_placed(shape, layout.degree);
+        let interpolation = |nodes: &[Point]| Interpolation::new(shape, layout.degree, nodes.to_vec());
+        let with_basis = |function: &dyn Fn(Point, Point) -> f64| {
+            let table = Mat::from_fn(complete.len(), layout.nodes.len(), |i, j| {
+                function(layout.nodes[j], complete[i])
+            });
+            Self { interpolation: interpolation(&complete), table: Some(table), factors: None }
+        };
+        if layout.is_bezier {
+            return with_basis(&|node, point| bernstein(shape, layout.degree, node, point));
+        }
         if layout.nodes.len() == complete.len() {
-            let interpolation = Interpolation::new(shape, layout.degree, layout.nodes.clone());
-            return Self { interpolation, completion: None };
+            return Self { interpolation: interpolation(&layout.nodes), table: None, factors: None };
+        }
+        if let Some(lines) = layout.grid_lines() {
+            return with_basis(&|node, point| {
+                (0..3).map(|k| lagrange(&lines[k], node[k], point[k])).product()
+            });
         }
         let own = &layout.nodes[shape.corners().len()..];
         let entities: Vec<_> = own.iter().map(|&node| nodes::entity_at(shape, node)).collect();
@@ -45,17 +84,40 @@ impl Reading {
                     * (2.0 * along(shape, corners, points[i]) - 1.0).powi(rank as i32)
             })
         };
-        let completion = Some((table(own).partial_piv_lu(), table(&complete)));
-        Self { interpolation: Interpolation::new(shape, layout.degree, complete), completion }
+        let factors = Some(table(own).partial_piv_lu());
+        Self { interpolation: interpolation(&complete), table: Some(table(&complete)), factors }
     }
 
     /// From the displacement of each of the layout's nodes.
     pub fn bend(&self, values: &[Point]) -> Bend {
-        let Some((factors, table)) = &self.completion else { return self.interpolation.bend(values) };
-        let coefficients = solve(factors, &values[values.len() - table.ncols()..]);
+        let Some(table) = &self.table else { return self.interpolation.bend(values) };
+        let own = &values[values.len() - table.ncols()..];
+        let coefficients = self.factors.as_ref().map_or_else(|| own.to_vec(), |factors| solve(factors, own));
         let at = |i: usize| coefficients.iter().enumerate().map(|(j, &vector)| table[(i, j)] * vector).sum();
         self.interpolation.bend(&(0..table.nrows()).map(at).collect::<Vec<Point>>())
     }
+}
+
+/// The polynomial that is one at `node`, and zero at the other points of `line`.
+fn lagrange(line: &[f64], node: f64, x: f64) -> f64 {
+    line.iter().filter(|&&other| other != node).map(|other| (x - other) / (node - other)).product()
+}
+
+/// Bernstein's polynomial of the control point that belongs to an equispaced `node`.
+fn bernstein(shape: Shape, degree: usize, node: Point, point: Point) -> f64 {
+    let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
+    let term = |weight: f64, x: f64| {
+        let power = (weight * degree as f64).round() as i32;
+        x.powi(power) / factorial(power)
+    };
+    let all = factorial(degree as i32);
+    if shape.is_simplex() {
+        let of_corner = |corner| term(shape.corner_weight(corner, node), shape.corner_weight(corner, point));
+        return all * (0..shape.corners().len()).map(of_corner).product::<f64>();
+    }
+    (0..shape.dimension())
+        .map(|k| all * term(node[k], point[k]) * term(1.0 - node[k], 1.0 - point[k]))
+        .product()
 }
 
 /// The simplest polynomial that lives on the entity with these corners, and vanishes on all facets without it.

@@ -19,6 +19,7 @@ pub use layout::Layout;
 pub(super) use layout::Reading;
 
 use super::geometry::CellMap;
+use super::subdivide::Corners;
 use super::{Mesh, Point, Shape};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -57,12 +58,26 @@ impl Mesh {
         vertices.iter().enumerate().filter_map(term).sum()
     }
 
-    /// Bends the straight pieces of `coarse` as their `parents` are bent.
-    pub(super) fn follow(&mut self, coarse: &Mesh, parents: &[usize]) {
+    /// Bends the straight pieces of `coarse` as their `parents` are bent. `places` has the vertices of each piece, and
+    /// for each of them the parent's corners that it lies between.
+    pub(super) fn follow(&mut self, coarse: &Mesh, parents: &[usize], places: &[(&[u32], &[Corners])]) {
         let in_parent = |cell: usize| {
             let parent = coarse.straight_map(parents[cell]);
-            let piece = self.straight_map(cell);
-            CellMap::new(piece.shape, piece.corners().iter().map(|&corner| parent.locate(corner)))
+            let reference = |vertex: &u32| {
+                let (vertices, between) = places[cell];
+                let bits =
+                    vertices.iter().zip(between).find(|place| place.0 == vertex).map_or(0, |place| *place.1);
+                let corners: Vec<usize> = (0..8).filter(|corner| bits >> corner & 1 == 1).collect();
+                let (middle, point) = (parent.shape.midpoint(&corners), self.points()[*vertex as usize]);
+                // Most vertices lie in the middle, which is known even if the straight parent has no inverse.
+                let miss = (parent.point(middle) - point).norm();
+                if miss <= 8.0 * f64::EPSILON * (parent.diameter() + point.norm()) {
+                    middle
+                } else {
+                    parent.locate(point)
+                }
+            };
+            CellMap::new(self.shape(cell), self.cell(cell).iter().map(reference))
         };
         let bends = self.interpolated_bends(coarse.geometry_degree(), |cell, nodes| {
             let bend = coarse.bend(parents[cell])?;

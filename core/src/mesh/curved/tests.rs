@@ -70,6 +70,27 @@ fn a_tangled_cell_is_refused_by_its_number() {
     }
 }
 
+/// The ring 1 < r < 2 over an angle. At 180° the corners lie flat, and past that they turn the other way.
+#[test]
+fn the_corners_of_sound_cells_need_not_form_a_mesh() {
+    let ring = |family, angle: f64| {
+        mapped(family, 6, 0, |x| {
+            let (sin, cos) = (angle * x[1]).sin_cos();
+            Point::new((1.0 + x[0]) * cos, (1.0 + x[0]) * sin, x[2])
+        })
+    };
+    for family in [Family::Right, Family::Quad, Family::Tet, Family::Hex] {
+        for angle in [PI, 1.1 * PI] {
+            let mesh = ring(family, angle).unwrap_or_else(|error| panic!("{family}, {angle}: {error}"));
+            assert!((mesh.measure() / (1.5 * angle) - 1.0).abs() < 1e-2, "{family}: {}", mesh.measure());
+            assert!((mesh.refined().unwrap().measure() - mesh.measure()).abs() < 1e-10, "{family}");
+            assert!((1.0..1e3).contains(&mesh.sigma()), "{family}: {}", mesh.sigma());
+        }
+    }
+    // Past a full turn the ring covers itself.
+    assert!(ring(Family::Right, 2.1 * PI).is_err());
+}
+
 #[test]
 fn fitted_cells_give_the_area_and_width_of_an_annulus() {
     let domain = Domain::Annulus(0.5);

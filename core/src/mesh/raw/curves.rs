@@ -109,7 +109,7 @@ impl Curves {
             let Some(layout) = self.layouts.get(key).and_then(|layouts| layouts.first()) else {
                 refuse!(
                     "--curved cannot keep {}: the places of its {} nodes are not known for this type and format. Save \
-                     Lagrange cells of one order up to {MAX_GEOMETRY_DEGREE}, in Gmsh's format or as VTU. {STRAIGHTEN}",
+                     complete Lagrange cells of orders up to {MAX_GEOMETRY_DEGREE}, in Gmsh's format or as VTU. {STRAIGHTEN}",
                     source.labels.cell(cell),
                     tags.len()
                 );

@@ -3,13 +3,15 @@
 use super::curves::{Curves, Source};
 use super::flatten::flatten;
 use super::nodes::NodeIndex;
+use super::pieces;
 use crate::Result;
 use crate::error::refuse;
 use crate::linalg::Groups;
 use crate::mesh::topology::NONE;
-use crate::mesh::validate::{Frame, Labels, MAX_LENGTH, Rounding, Survey};
+use crate::mesh::validate::{Findings, Frame, Labels, MAX_LENGTH, Rounding, Survey, check_valence};
 use crate::mesh::{Mesh, Point, Shape};
 use rayon::prelude::*;
+use std::cell::LazyCell;
 
 pub(super) struct Cell {
     shape: Shape,
@@ -43,6 +45,13 @@ impl Cell {
         let scatter = |&vertex: &u32| fastrand::Rng::with_seed(vertex.into()).u64(..);
         self.corners().iter().map(scatter).fold(0, u64::wrapping_add)
     }
+}
+
+/// What bends the cells. `points` are all nodes of the file.
+pub(super) struct Geometry<'a> {
+    pub curves: &'a Curves,
+    pub index: &'a NodeIndex,
+    pub points: &'a [Point],
 }
 
 pub(super) struct Draft {
@@ -80,33 +89,41 @@ impl Draft {
         Some(self.vertices[node as usize]).filter(|&vertex| vertex != NONE)
     }
 
-    pub fn finish(&mut self, merge: bool, notes: &mut Vec<String>) -> Result<Mesh> {
+    /// The valid mesh, bent if there are curves.
+    pub fn finish(&mut self, merge: bool, geometry: &Geometry, notes: &mut Vec<String>) -> Result<Mesh> {
         self.drop_repeated_cells();
         let cells = self.cells.iter().map(|cell| (cell.shape, cell.corners()));
         let mut mesh = Mesh::from_valid_cells(self.points.clone(), cells);
         let cell_tags: Vec<i64> = self.cells.iter().map(|cell| cell.tag).collect();
+        mesh.set_cell_numbers(cell_tags.clone());
         let labels =
             Labels { mesh: &mesh, cell_tags: &cell_tags, node_tags: &self.node_tags, frame: self.frame };
-        let survey = Survey::new(labels, self.rounding)?;
-        if !merge || survey.twins().is_empty() {
-            notes.extend(survey.conclude()?);
-            mesh.set_cell_numbers(cell_tags);
-            return Ok(mesh);
-        }
+        check_valence(&labels)?;
+        let Geometry { curves, index, points } = *geometry;
+        let bent = LazyCell::new(|| {
+            let cells = self.cells.iter().map(|cell| (cell.place as usize, cell.corners())).collect();
+            (!curves.cells.is_empty()).then(|| curves.bend(&Source { labels, cells, index, points }))
+        });
+        let findings = Survey::new(labels, self.rounding).and_then(|survey| survey.findings(merge)).or_else(
+            |fault| match &*bent {
+                Some(Ok(curved)) => pieces::examine(curved, labels, self.rounding, merge).ok_or(fault),
+                _ => Err(fault),
+            },
+        )?;
+        let twins = match findings {
+            Findings::Twins(twins) => twins,
+            Findings::Valid(warnings) => {
+                notes.extend(warnings);
+                return bent.clone().unwrap_or_else(|| Ok(mesh.clone()));
+            }
+        };
+        drop(bent);
         let mut groups = Groups::new(self.points.len());
-        survey.twins().iter().for_each(|&[a, b]| groups.join(a as usize, b as usize));
+        twins.iter().for_each(|&[a, b]| groups.join(a as usize, b as usize));
         let (merged, count) = groups.numbered();
         notes.push(format!("merged coincident vertices: {count} of {} remain", merged.len()));
         self.renumber(&merged);
-        self.finish(false, notes)
-    }
-
-    /// Bends the finished mesh. `points` are all nodes of the file.
-    pub fn bend(&self, mesh: &Mesh, curves: &Curves, index: &NodeIndex, points: &[Point]) -> Result<Mesh> {
-        let cell_tags: Vec<i64> = self.cells.iter().map(|cell| cell.tag).collect();
-        let labels = Labels { mesh, cell_tags: &cell_tags, node_tags: &self.node_tags, frame: self.frame };
-        let cells = self.cells.iter().map(|cell| (cell.place as usize, cell.corners())).collect();
-        curves.bend(&Source { labels, cells, index, points })
+        self.finish(false, geometry, notes)
     }
 
     /// Gives the vertices new numbers, which first appear in ascending order. [`NONE`] drops a vertex.

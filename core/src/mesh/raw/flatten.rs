@@ -43,7 +43,7 @@ pub(super) fn flatten(
         };
         refuse!(
             "the cells form {cells}: node {} lies {distance:.2e} off their {place}. If they bound the domain, \
-             save its cells too (in Gmsh, add a Physical {group} and mesh with -{}).",
+             save its cells too (in Gmsh, add a Physical {group} and mesh with -{}), or give this file by --tags.",
             tags[vertex],
             dimension + 1
         );

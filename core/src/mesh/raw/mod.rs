@@ -2,13 +2,14 @@
 //!
 //! A reader fills a [`RawMesh`] with the file's own numbers. [`RawMesh::build`] looks the `nodes` up and makes a `draft`,
 //! which is flattened to the cells' dimension, validated and merged on request. `curves` bends it if the
-//! geometry is to be kept. Then `parts` names the boundary.
+//! geometry is to be kept; where the corners alone are no valid mesh, `pieces` stand in for them. Then `parts` names the boundary.
 
 mod curves;
 mod draft;
 mod flatten;
 mod nodes;
 mod parts;
+mod pieces;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,7 @@ use super::{Layout, MAX_CELLS, Mesh, Point, Shape};
 use crate::Result;
 use crate::error::refuse;
 use curves::Curves;
-use draft::{Cell, Draft};
+use draft::{Cell, Draft, Geometry};
 pub use nodes::MAX_NODES;
 use nodes::NodeIndex;
 pub use parts::RawPart;
@@ -96,6 +97,8 @@ struct Domain {
     cells: Vec<(Shape, i64)>,
     corner_tags: Vec<i64>,
     higher_order: bool,
+    /// The file has curves that no reader keeps. This says so, with the cure.
+    unread_curves: Option<&'static str>,
     curves: Curves,
     unsupported: Option<(i64, &'static str)>,
 }
@@ -187,6 +190,23 @@ impl RawMesh {
         }
     }
 
+    /// Says that the further nodes of the cells so far are Bézier's control points.
+    pub fn take_nodes_for_control_points(&mut self) {
+        for (key, layouts) in &mut self.domain.curves.layouts {
+            *layouts = layouts.iter().filter_map(|layout| layout.as_bezier(key.0)).collect();
+        }
+    }
+
+    /// The tag and position of each node so far.
+    pub fn nodes(&self) -> impl Iterator<Item = (i64, Point)> {
+        self.node_tags.iter().copied().zip(self.points.iter().copied())
+    }
+
+    /// The numbered groups of cells that have this dimension.
+    pub fn parts(&self, dimension: usize) -> impl Iterator<Item = (i64, &RawPart)> {
+        self.numbered_parts.iter().filter(move |(key, _)| key.0 == dimension).map(|(key, part)| (key.1, part))
+    }
+
     /// The group of cells that has this dimension and number.
     pub fn part(&mut self, dimension: usize, number: i64) -> &mut RawPart {
         self.numbered_parts.entry((dimension, number)).or_insert_with(|| RawPart::numbered(number))
@@ -214,6 +234,11 @@ impl RawMesh {
         self.domain.higher_order = true;
     }
 
+    /// The same for curvature that cannot be kept.
+    pub fn set_unread_curves(&mut self, cure: &'static str) {
+        self.domain.unread_curves = Some(cure);
+    }
+
     /// Adds a warning for the user, once.
     pub fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
@@ -230,24 +255,25 @@ impl RawMesh {
             self;
         domain.check_shapes()?;
         let curves = std::mem::take(&mut domain.curves);
-        if domain.higher_order && !keeps_curves {
-            notes.push(
+        match (domain.unread_curves, domain.higher_order, keeps_curves) {
+            (Some(cure), false, true) => refuse!("--curved cannot keep these cells. {cure}, or drop --curved."),
+            (Some(cure), false, false) => {
+                notes.push(format!("higher-order cells are read by their corners. {cure}, and pass --curved"))
+            }
+            (Some(_), true, true) => {
+                notes.push("the cells are bent by their nodes; the file's other curves are not read".into())
+            }
+            (_, true, false) => notes.push(
                 "higher-order cells are read by their corners: curved sides become straight. --curved keeps them".into(),
-            );
-        } else if domain.higher_order && curves.cells.is_empty() {
-            refuse!(
-                "--curved cannot keep the curved cells of this format. Save the mesh in Gmsh's format or as VTU, or \
-                 drop --curved."
-            );
+            ),
+            _ => {}
         }
-        let all_points = (!curves.cells.is_empty()).then(|| points.clone());
+        let all_points = if curves.cells.is_empty() { Vec::new() } else { points.clone() };
         let index = NodeIndex::new(&node_tags, &points)?;
         let facet_dimension = domain.dimension - 1;
         let mut draft = Draft::new(points, node_tags, domain.resolve(&index)?)?;
-        let mut mesh = draft.finish(merge, &mut notes)?;
-        if let Some(points) = all_points {
-            mesh = draft.bend(&mesh, &curves, &index, &points)?;
-        }
+        let geometry = Geometry { curves: &curves, index: &index, points: &all_points };
+        let mut mesh = draft.finish(merge, &geometry, &mut notes)?;
         let numbered = numbered_parts.into_iter().filter(|(key, _)| key.0 == facet_dimension);
         let parts = numbered.map(|(_, part)| part).chain(other_parts).collect();
         parts::attach(&mut mesh, parts, |tag| draft.vertex(index.find(tag)?), &mut notes);

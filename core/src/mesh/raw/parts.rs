@@ -2,7 +2,7 @@
 
 use crate::mesh::topology::{NONE, sorted_key};
 use crate::mesh::{BoundaryPart, Mesh};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// A group of facets or nodes, given by the tags of the nodes.
 #[derive(Debug, Clone, Default)]
@@ -75,6 +75,7 @@ pub(super) fn attach(
     let from = |key: [u32; 4]| boundary[boundary.partition_point(|entry| entry.0 < key)..].iter();
     let mut found: Vec<BoundaryPart> = Vec::new();
     let mut places = HashMap::new();
+    let mut unnamed = HashSet::new();
     let mut inner = Vec::new();
     for part in parts {
         let on_boundary = |corners: &[i64]| {
@@ -84,7 +85,7 @@ pub(super) fn attach(
         };
         let mut facets: Vec<usize> = part.facets().filter_map(on_boundary).collect();
         if facets.len() < part.corner_counts.len() && !part.incidental {
-            inner.push(format!("`{}`", part.title()));
+            inner.push(format!("`{:.60}`", part.title()));
         }
         let mut members: Vec<u32> = part.nodes.iter().filter_map(|&tag| vertex(tag)).collect();
         members.sort_unstable();
@@ -95,16 +96,20 @@ pub(super) fn attach(
             facets.extend(around.filter(|entry| covered(&entry.0)).map(|entry| entry.1));
         }
         let place = *places.entry((part.title(), part.number)).or_insert(found.len());
+        if part.name.as_deref().is_none_or(str::is_empty) {
+            unnamed.insert(place);
+        }
         match found.get_mut(place) {
             Some(namesake) => namesake.facets.extend(facets),
             None => found.push(BoundaryPart { name: part.title(), number: part.number, facets }),
         }
     }
-    for mut part in found {
+    for part in &mut found {
         part.facets.sort_unstable();
         part.facets.dedup();
-        mesh.add_part(part);
     }
+    notes.extend(tell_names_from_numbers(&mut found, &unnamed));
+    found.into_iter().for_each(|part| mesh.add_part(part));
     if !inner.is_empty() {
         let more = if inner.len() > 5 { ", …" } else { "" };
         inner.truncate(5);
@@ -113,4 +118,38 @@ pub(super) fn attach(
             inner.join(", ")
         ));
     }
+}
+
+/// A name such as `2` goes before another part's number. That part gets a name if it is `unnamed`, and a warning.
+fn tell_names_from_numbers(parts: &mut [BoundaryPart], unnamed: &HashSet<usize>) -> Option<String> {
+    let mut by_name: HashMap<String, HashSet<usize>> = HashMap::new();
+    for (_, part) in parts.iter().enumerate().filter(|(place, _)| !unnamed.contains(place)) {
+        if part.name.parse::<i64>().is_ok() && !part.facets.is_empty() {
+            by_name.entry(part.name.clone()).or_default().extend(&part.facets);
+        }
+    }
+    let mut hidden = Vec::new();
+    for (place, part) in parts.iter_mut().enumerate().filter(|(_, part)| !part.facets.is_empty()) {
+        let Some(number) = part.number.map(|number| number.to_string()) else { continue };
+        let Some(named) = by_name.get(&number) else { continue };
+        let is_same =
+            named.len() == part.facets.len() && part.facets.iter().all(|facet| named.contains(facet));
+        if is_same || (part.name == number && !unnamed.contains(&place)) {
+            continue;
+        }
+        if unnamed.contains(&place) {
+            part.name = format!("unnamed_{number}");
+        }
+        hidden.push((number, &part.name));
+    }
+    let (number, name) = hidden.first()?;
+    let more = if hidden.len() > 1 {
+        format!(". The same goes for {} more", hidden.len() - 1)
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "`{number}` is the name of one boundary part and the number of another. It selects the named one; the other \
+         is `{name:.40}`{more}"
+    ))
 }

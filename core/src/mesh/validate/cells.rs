@@ -37,7 +37,7 @@ impl Form {
     }
 }
 
-pub(super) fn check_valence(labels: &Labels) -> Result<()> {
+pub(in crate::mesh) fn check_valence(labels: &Labels) -> Result<()> {
     let mesh = labels.mesh;
     let mut valence = vec![0u16; mesh.points().len()];
     for &vertex in (0..mesh.cell_count()).flat_map(|cell| mesh.cell(cell)) {

@@ -17,6 +17,7 @@ impl Frame {
     };
 }
 
+#[derive(Clone, Copy)]
 pub struct Labels<'a> {
     pub mesh: &'a Mesh,
     pub cell_tags: &'a [i64],
@@ -32,7 +33,8 @@ impl Labels<'_> {
 
     pub fn node(&self, vertex: u32) -> String {
         let vertex = vertex as usize;
-        format!("node {} at {}", self.node_tags[vertex], self.position(self.mesh.points()[vertex]))
+        let name = self.node_tags.get(vertex).map_or("the point".into(), |tag| format!("node {tag}"));
+        format!("{name} at {}", self.position(self.mesh.points()[vertex]))
     }
 
     fn position(&self, point: Point) -> String {

@@ -13,8 +13,9 @@ mod tree;
 use super::topology::Side;
 use super::{Mesh, Point};
 use crate::Result;
+use crate::error::refuse;
 use cells::Form;
-pub(super) use cells::MAX_LENGTH;
+pub(super) use cells::{MAX_LENGTH, check_valence};
 pub(super) use labels::{Frame, Labels};
 pub(super) use rounding::Rounding;
 use tree::{Bounds, Tree};
@@ -28,13 +29,21 @@ pub(super) struct Survey<'a> {
     /// The facets without a neighbour, and a search tree over them.
     boundary: Vec<Side>,
     tree: Tree,
+    /// Pairs of distinct vertices at one point; each such vertex comes first in one pair.
     twins: Vec<[u32; 2]>,
 }
 
+pub(super) enum Findings {
+    /// The warnings.
+    Valid(Vec<String>),
+    /// Vertices that are to be merged before the mesh is surveyed again.
+    Twins(Vec<[u32; 2]>),
+}
+
 impl<'a> Survey<'a> {
+    /// The mesh must have passed [`check_valence`].
     pub fn new(labels: Labels<'a>, rounding: Rounding) -> Result<Self> {
         let mesh = labels.mesh;
-        cells::check_valence(&labels)?;
         // Numbering the facets takes one thread only.
         let forms = rayon::join(|| mesh.facets(), || cells::forms(&labels, rounding)).1?;
         cells::check_neighbours(&labels, &forms)?;
@@ -46,13 +55,18 @@ impl<'a> Survey<'a> {
         Ok(survey)
     }
 
-    /// Pairs of distinct vertices at one point; each such vertex comes first in one pair.
-    pub fn twins(&self) -> &[[u32; 2]] {
-        &self.twins
-    }
-
-    /// Runs the remaining checks, and returns the warnings.
-    pub fn conclude(self) -> Result<Vec<String>> {
+    /// Runs the remaining checks, unless there are vertices to `merge` first.
+    pub fn findings(self, merge: bool) -> Result<Findings> {
+        // The pieces of curved cells have further vertices, which coincide only between the file's own twins.
+        let is_own =
+            |pair: &[u32; 2]| pair.iter().all(|&vertex| (vertex as usize) < self.labels.node_tags.len());
+        let twins: Vec<[u32; 2]> = self.twins.iter().copied().filter(is_own).collect();
+        if twins.is_empty() && !self.twins.is_empty() {
+            refuse!("curved cells touch between their corners");
+        }
+        if merge && !twins.is_empty() {
+            return Ok(Findings::Twins(twins));
+        }
         let mut is_twin = vec![false; self.mesh.points().len()];
         self.twins.iter().flatten().for_each(|&vertex| is_twin[vertex as usize] = true);
         let at_slit = |cell: usize| self.mesh.cell(cell).iter().any(|&vertex| is_twin[vertex as usize]);
@@ -61,11 +75,11 @@ impl<'a> Survey<'a> {
             self.check_faces(&at_slit)?;
         }
         let mut notes = Vec::new();
-        if let Some(&[vertex, twin]) = self.twins.first() {
+        if let Some(&[vertex, twin]) = twins.first() {
             notes.push(format!(
                 "{} vertices coincide with others, such as {} with node {}. The cells are not joined there, \
                  as along a slit. If they should be, pass --merge.",
-                self.twins.len(),
+                twins.len(),
                 self.labels.node(vertex),
                 self.labels.node_tags[twin as usize]
             ));
@@ -74,7 +88,7 @@ impl<'a> Survey<'a> {
         if pieces > 1 {
             notes.push(format!("the mesh falls into {pieces} pieces that share no facet"));
         }
-        Ok(notes)
+        Ok(Findings::Valid(notes))
     }
 }
 
