@@ -15,7 +15,7 @@ import numpy as np
 from . import _native
 from ._arrays import floats, integers
 from ._errors import InputError, KeywordError
-from ._mesh import grid_of, read_foreign
+from ._other_meshes import grid_of, read_foreign
 
 # A kind of value, and its content.
 Item = tuple[str, object]

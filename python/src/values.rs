@@ -23,6 +23,7 @@ struct Grid {
     names: Vec<(String, i64, i64)>,
     facet_sets: Vec<(String, usize, Bytes)>,
     point_sets: Vec<(String, Bytes)>,
+    notes: Vec<String>,
 }
 
 pub fn convert(keywords: Keywords) -> PyResult<Vec<(String, Vec<Value>)>> {
@@ -64,6 +65,7 @@ fn mesh(grid: Grid) -> Value {
             .map(|(name, size, points)| (name, size, integers(&points).collect()))
             .collect(),
         point_sets: grid.point_sets.into_iter().map(named).collect(),
+        notes: grid.notes,
     };
     Value::Mesh(grid.path, arrays)
 }

@@ -68,7 +68,7 @@ def test_a_bad_matrix(a, message):
     [
         (np.transpose(TRIANGLE * 2), [[0, 1, 2]]),
         (TRIANGLE, [0, 1, 2]),
-        (TRIANGLE, [[0, 1]]),
+        (TRIANGLE, [[0]]),
         (TRIANGLE, [[0, 1, 1.5]]),
         ([], []),
     ],

@@ -73,3 +73,16 @@ def test_lists_form_a_sequence_and_may_mix_files_with_arrays(tmp_path):
     result.save("out")
     assert np.array_equal(np.load("out/modes-3.npy"), result.rows[2].vectors)
     assert list(tmp_path.glob("out/modes*.png"))
+
+
+def test_the_fields_of_a_dict_keep_their_order():
+    def b(fields):
+        problem = {
+            "b": "q*(w + 2*a)*dx",
+            "V": {"fields": fields, "norm": "(w^2 + a^2)*dx"},
+            "Q": {"fields": {"q": "p0"}, "norm": "q^2*dx"},
+        }
+        return infsup.assemble(problem=problem, mesh="interval", n=2).b.toarray().sum(axis=0)
+
+    assert b({"w": "p0", "a": "p0"}) == pytest.approx([0.5, 0.5, 1, 1])
+    assert b({"a": "p0", "w": "p0"}) == pytest.approx([1, 1, 0.5, 0.5])

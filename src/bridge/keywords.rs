@@ -140,7 +140,9 @@ fn set_sources<T: 'static>(
 /// The file that these keys would make. Its reader checks them, and its digest tells problems apart.
 fn problem_text(json: &str) -> Result<String> {
     let bad = |cause: &dyn std::fmt::Display| Error::Input(format!("give text, numbers and tables: {cause}"));
-    let mut keys: toml::Table = serde_json::from_str(json).map_err(|cause| bad(&cause))?;
+    // JSON's map keeps the order of the fields, which numbers the unknowns. TOML's would sort them.
+    let mut keys: serde_json::Map<String, serde_json::Value> =
+        serde_json::from_str(json).map_err(|cause| bad(&cause))?;
     keys.entry("version").or_insert(1.into());
     toml::to_string(&keys).map_err(|cause| bad(&cause))
 }
