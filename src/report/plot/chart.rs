@@ -178,6 +178,10 @@ impl Chart {
 }
 
 impl Series {
+    pub(crate) fn new(label: &str, points: Vec<Point>, style: Style) -> Self {
+        Self { label: label.into(), points, style }
+    }
+
     /// The line and the markers. They grow for each series that `covers` them, and so show as a rim around it.
     fn look(&self, index: usize, covers: usize) -> (Option<Pen>, Option<Marker>) {
         const DASHES: [&[f64]; 4] = [&[], &[7.0, 3.5], &[0.5, 3.0], &[7.0, 3.0, 0.5, 3.0]];

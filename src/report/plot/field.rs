@@ -20,7 +20,7 @@ pub(crate) struct Field {
     pub(crate) title: String,
     pub(crate) subtitle: String,
     pub(crate) polygons: Vec<Polygon>,
-    /// The cells' edges, left out when too dense to see. Without any, unfilled polygons show their own.
+    /// The cells' edges, left out when too dense to see.
     pub(crate) mesh_lines: Vec<Segment>,
     pub(crate) outline: Vec<Segment>,
     /// Named parts of the boundary.
@@ -43,7 +43,7 @@ pub(crate) struct Field {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Polygon {
     pub(crate) corners: Vec<Point>,
-    /// One for each corner, or none for an unfilled polygon.
+    /// One for each corner.
     pub(crate) values: Vec<f64>,
 }
 
@@ -51,6 +51,8 @@ pub(crate) struct Polygon {
 const MAX_ASPECT: f64 = 24.0;
 /// The gap between the domain and its axes.
 const INSET: f64 = 5.0;
+/// More of the cells' edges than this are left out.
+const MAX_EDGES: usize = 60_000;
 
 /// What a field's axes and colour bar show. Neighbours on a sheet that agree in these share them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,7 +150,7 @@ impl Field {
                 &self.colours(size, view, pixel).png(view.palette)?,
             );
         }
-        let edges = self.edges().map(|edges| pixels(&edges));
+        let edges = (self.mesh_lines.len() <= MAX_EDGES).then(|| pixels(&self.mesh_lines));
         match edges.and_then(|edges| Some((mesh_pen(&edges, size, view.range.is_some())?, edges))) {
             Some((pen, edges)) => canvas.strokes(edges, pen),
             None if view.range.is_none() => notes.push("The cells are too small to draw.".to_string()),
@@ -207,9 +209,7 @@ impl Field {
     }
 
     fn filled(&self) -> impl Iterator<Item = &Polygon> {
-        self.polygons
-            .iter()
-            .filter(|polygon| !polygon.values.is_empty() && polygon.corners.iter().all(is_point))
+        self.polygons.iter().filter(|polygon| polygon.corners.iter().all(is_point))
     }
 
     fn on_solid(&self) -> impl Iterator<Item = &f64> {
@@ -219,17 +219,6 @@ impl Field {
     fn largest(&self) -> f64 {
         let values = self.polygons.iter().flat_map(|polygon| &polygon.values).chain(self.on_solid());
         values.map(|value| value.abs()).filter(|&size| is_drawable(size)).fold(0.0, f64::max)
-    }
-
-    /// The cells' edges, unless they are too many to draw.
-    fn edges(&self) -> Option<Vec<Segment>> {
-        const MAX_EDGES: usize = 60_000;
-        let bare =
-            self.polygons.iter().filter(|polygon| self.mesh_lines.is_empty() && polygon.values.is_empty());
-        let sides =
-            bare.flat_map(|polygon| polygon.corners.iter().zip(polygon.corners.iter().cycle().skip(1)));
-        let all = self.mesh_lines.iter().copied().chain(sides.map(|(&a, &b)| [a, b]));
-        Some(all.take(MAX_EDGES + 1).collect::<Vec<_>>()).filter(|edges| edges.len() <= MAX_EDGES)
     }
 
     fn colours(&self, size: Point, view: View, pixel: impl Fn(Point) -> Point) -> Raster {

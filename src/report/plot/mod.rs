@@ -38,6 +38,14 @@ pub(crate) enum Panel {
     Field(Field),
 }
 
+impl Panel {
+    /// Curves against two linear axes, whose labels are given.
+    pub(crate) fn graph(title: &str, labels: [&str; 2], series: impl Into<Vec<Series>>) -> Self {
+        let [x, y] = labels.map(Axis::linear);
+        Self::Chart(Chart { title: title.into(), x, y, series: series.into(), ..Chart::default() })
+    }
+}
+
 /// Draws the panels row by row under the title, which may be empty.
 pub(crate) fn draw(title: &str, panels: &[Panel]) -> Result<Picture> {
     draw_groups(title, &panels.chunks(1).collect::<Vec<_>>())

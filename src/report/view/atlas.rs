@@ -1,6 +1,6 @@
 //! The atlas: a matrix of pairs against meshes, and the details of each cell.
 
-use super::facet_fields::part_picture;
+use super::fields::part_picture;
 use super::{modes, setting, symbols};
 use crate::Result;
 use crate::digits::{compact, rounded};

@@ -2,7 +2,7 @@
 //!
 //! Whole cells go, so what shows are the mesh's own facets, whatever the cells' shapes and the domain.
 
-use super::fields::{MOST_SUB_CELLS, fan, halvings, shade};
+use super::pieces::{MOST_PIECES, Piece, halvings, on_edge, on_polygon};
 use crate::mesh::geometry::{axis, facet_corners, mean};
 use crate::mesh::topology::Side;
 use crate::mesh::{Mesh, Point};
@@ -88,9 +88,13 @@ impl<'a> Cutaway<'a> {
     }
 
     /// To the right, upwards, and towards the eye.
-    pub fn seen(&self, point: Point) -> Point {
+    fn seen(&self, point: Point) -> Point {
         let right = axis(2).cross(self.eye).unit();
         Point([right, self.eye.cross(right), self.eye].map(|direction| direction.dot(point)))
+    }
+
+    pub fn face(&self, piece: &Piece) -> (Vec<Point>, Vec<f64>) {
+        (piece.points.iter().map(|&corner| self.seen(corner)).collect(), piece.shades())
     }
 
     fn shown(&self) -> impl Iterator<Item = &Face> {
@@ -106,19 +110,12 @@ impl<'a> Cutaway<'a> {
     pub fn solid(&self, colour: Option<&Function>, wanted: impl Fn(usize) -> bool) -> Solid {
         let mesh = self.mesh;
         let needed = colour.map_or(if mesh.is_curved() { 2 } else { 0 }, |function| halvings(&[function], 2));
-        let steps = (MOST_SUB_CELLS / self.faces.len().max(1)).isqrt().clamp(1, 1 << needed);
+        let steps = (MOST_PIECES / self.faces.len().max(1)).isqrt().clamp(1, 1 << needed);
         let mut solid = Solid { axes: [0, 1, 2].map(|k| self.seen(axis(k))), ..Solid::default() };
         for Face { side, .. } in self.shown().filter(|face| wanted(face.facet)) {
-            let map = mesh.map(side.cell);
-            let pieces = fan(&facet_corners(map.shape, side.local), steps);
-            let values = colour.map(|function| (function, function.at(side.cell, &pieces.concat())));
-            for (index, piece) in pieces.iter().enumerate() {
-                let own = index * piece.len()..(index + 1) * piece.len();
-                solid.faces.push((
-                    piece.iter().map(|&point| self.seen(map.point(point))).collect(),
-                    values.as_ref().map_or(Vec::new(), |(of, all)| own.map(|k| shade(of, all, k)).collect()),
-                ));
-            }
+            let corners = facet_corners(mesh.shape(side.cell), side.local);
+            let pieces = on_polygon(mesh, colour, side.cell, &corners, steps);
+            solid.faces.extend(pieces.iter().map(|piece| self.face(piece)));
         }
         self.add_edges(&mut solid, if mesh.is_curved() { steps } else { 1 });
         solid
@@ -144,11 +141,9 @@ impl<'a> Cutaway<'a> {
             // Inside a cut through an unstructured mesh nearly every edge is sharp.
             let is_outer = [first, last].iter().any(|face| mesh.facets().is_unshared(face.facet));
             let is_sharp = first.normal.dot(last.normal) < CREASE || facing[0] * facing[1] < 0.0;
-            let map = mesh.map(first.side.cell);
-            let [from, to] = ends.map(|corner| map.shape.corners()[corner]);
-            let at = |step: usize| self.seen(map.point(from + step as f64 / steps as f64 * (to - from)));
             let lines = if is_outer && is_sharp { &mut solid.outline } else { &mut solid.mesh_lines };
-            lines.extend((0..steps).map(|step| [at(step), at(step + 1)]));
+            let chain = on_edge(mesh, first.side.cell, ends, steps);
+            lines.extend(chain.iter().map(|ends| ends.map(|end| self.seen(end))));
         }
     }
 }
@@ -157,7 +152,7 @@ impl<'a> Cutaway<'a> {
 mod tests {
     use super::*;
     use crate::mesh::Shape;
-    use crate::report::view::fields::refined_cell;
+    use crate::report::view::pieces::refined_cell;
 
     #[test]
     fn a_cube_loses_its_nearest_eighth() {

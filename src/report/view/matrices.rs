@@ -22,11 +22,9 @@ pub(crate) fn matrices(report: &Spectra, draws: bool) -> Result<Outcome> {
         outcome.files.push((format!("kernel{suffix}.npy"), io::encode_npy(&vectors.kernel)));
         if vectors.kernel.ncols() < row.kernel {
             let held = format!("{} of the kernel's {} vectors", vectors.kernel.ncols(), row.kernel);
-            outcome
-                .tables
-                .iter_mut()
-                .take(1)
-                .for_each(|table| table.footer.push(format!("kernel{suffix}.npy holds {held}")));
+            if let Some(table) = outcome.tables.first_mut() {
+                table.footer.push(format!("kernel{suffix}.npy holds {held}"));
+            }
         }
         outcome.figures.extend(sheet(&format!("modes{suffix}"), row, vectors)?);
     }

@@ -1,12 +1,12 @@
 //! One mesh: its facts, its picture, and its files in other formats.
 
-use super::cutaway::Cutaway;
-use super::fields::{flat, on_cut, plane_mesh, segments, with_cut};
+use super::cut;
+use super::plane::{self, flat, segments};
 use super::setting::with_modifiers;
 use crate::experiment::{Description, MeshFacts};
 use crate::mesh::{Mesh, Quality};
 use crate::report::table::{Builder, count, number, optional_text, text};
-use crate::report::{Axis, Cell, Chart, Digits, Field, Figure, Outcome, Panel, Polygon, Series, Style};
+use crate::report::{Cell, Digits, Field, Figure, Outcome, Panel, Series, Style};
 use crate::{Result, files, io};
 
 pub(crate) fn mesh(description: &Description, draws: bool) -> Result<Outcome> {
@@ -32,12 +32,8 @@ pub(crate) fn mesh(description: &Description, draws: bool) -> Result<Outcome> {
         Outcome { title: case.label(), tables: vec![builder.table], csv: csv.table, ..Outcome::default() };
     outcome.set_facts(facts);
     if draws {
-        outcome.figures.push(Figure::draw(
-            "mesh",
-            "",
-            &case.label(),
-            &[drawing(mesh, quality, with_modifiers(&case.label(), case.modifiers))],
-        )?);
+        let panel = drawing(mesh, quality, with_modifiers(&case.label(), case.modifiers));
+        outcome.figures.push(Figure::draw("mesh", "", &case.label(), &[panel])?);
         if io::gmsh_has_types(mesh) {
             outcome.files.push(("mesh.msh".into(), files::in_memory(|out| io::write_gmsh(out, mesh))?));
         }
@@ -68,48 +64,26 @@ fn cells(facts: &MeshFacts) -> [(&'static str, &'static str, Cell); 14] {
 }
 
 fn drawing(mesh: &Mesh, quality: &Quality, title: String) -> Panel {
-    if mesh.dimension() == 1 {
-        let mut points: Vec<[f64; 2]> = mesh.points().iter().map(|&point| flat(point)).collect();
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let series = vec![Series { label: String::new(), points, style: Style::Marked }];
-        return Panel::Chart(Chart {
-            title,
-            x: Axis::linear("x"),
-            y: Axis::linear(""),
-            series,
-            ..Chart::default()
-        });
+    match mesh.dimension() {
+        1 => {
+            let mut points: Vec<[f64; 2]> = mesh.points().iter().map(|&point| flat(point)).collect();
+            points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            Panel::graph(&title, ["x", ""], [Series::new("", points, Style::Marked)])
+        }
+        2 => Panel::Field(Field { title, ..marked(mesh, quality) }),
+        _ => Panel::Field(Field { title, ..cut::bare(mesh) }),
     }
-    if mesh.dimension() == 3 {
-        // The middle one of the cells' centres: a plane that surely passes through cells.
-        let mut heights: Vec<f64> =
-            (0..mesh.cell_count()).map(|cell| mesh.map(cell).point(mesh.shape(cell).centre())[2]).collect();
-        let height = *heights.select_nth_unstable_by(mesh.cell_count() / 2, f64::total_cmp).1;
-        return Panel::Field(Field {
-            title,
-            subtitle: with_cut("", height),
-            solid: Some(Box::new(Cutaway::new(mesh, |_, _| 0.0).solid(None, |_| true))),
-            ..on_cut(mesh, height, None, None)
-        });
-    }
-    let polygon = |cell| Polygon {
-        corners: mesh.map(cell).corners().iter().map(|&x| flat(x)).collect(),
-        values: Vec::new(),
-    };
+}
+
+/// A plane mesh with its boundary parts and its singular vertices.
+fn marked(mesh: &Mesh, quality: &Quality) -> Field {
     let highlights = mesh.parts().iter().map(|part| {
         (part.name.clone(), part.facets.iter().flat_map(|&facet| segments(mesh, facet)).collect())
     });
-    let marked = [("singular", &quality.singular), ("nearly singular", &quality.nearly_singular)];
-    let dots = marked.into_iter().filter(|(_, vertices)| !vertices.is_empty());
+    let kinds = [("singular", &quality.singular), ("nearly singular", &quality.nearly_singular)];
+    let dots = kinds.into_iter().filter(|(_, vertices)| !vertices.is_empty());
     let dots = dots.map(|(name, vertices)| {
         (name.into(), vertices.iter().map(|&vertex| flat(mesh.points()[vertex])).collect())
     });
-    let polygons = (0..mesh.cell_count()).map(polygon).collect();
-    Panel::Field(Field {
-        title,
-        polygons,
-        highlights: highlights.collect(),
-        dots: dots.collect(),
-        ..plane_mesh(mesh)
-    })
+    Field { highlights: highlights.collect(), dots: dots.collect(), ..plane::bare(mesh) }
 }

@@ -1,15 +1,20 @@
 //! Each report as an [`Outcome`](super::Outcome): its tables, its JSON and its figures.
+//!
+//! A finite element function is sampled to `pieces`. `plane` draws them, `cut` and `cutaway` open a solid first, and
+//! `vtu` writes them. `fields` chooses the way by the dimension.
 
 mod atlas;
 mod columns;
 mod comparison;
+mod cut;
 mod cutaway;
-mod facet_fields;
 mod fields;
 mod matrices;
 mod mesh;
 mod modes;
 mod parameters;
+mod pieces;
+mod plane;
 mod proofs;
 mod scattered;
 mod setting;
@@ -18,6 +23,7 @@ mod solutions;
 mod spectra;
 mod surveys;
 mod symbols;
+mod vtu;
 
 pub(crate) use atlas::atlas;
 pub(crate) use comparison::comparison;

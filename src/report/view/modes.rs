@@ -1,9 +1,8 @@
 //! For each case a sheet of its modes and a VTU file, and a table of where they are concentrated.
 
-use super::facet_fields::{self, part_picture};
-use super::fields::{picture, vtu};
-use super::setting;
+use super::fields::{part_picture, picture};
 use super::spectra::spectra;
+use super::{setting, vtu};
 use crate::Result;
 use crate::analysis::{Concentration, Landmark, ModeKind};
 use crate::digits::place;
@@ -82,80 +81,73 @@ fn draw(spec: &Modes, sheet: &ModeSheet, outcome: &mut Outcome) -> Result<()> {
         return Ok(());
     }
     let (label, stem) = (setting::title(&sheet.place), &sheet.place.stem);
-    // A single vector field goes on its mode as arrows; other companions get panels.
-    let is_arrows = |mode: &ShownMode| match (&mode.q[..], &mode.companion[..]) {
-        ([q], [v]) => {
-            let [q_space, v_space] = [q, v].map(|part| &part.function.space);
-            q.facets.is_none()
-                && v.facets.is_none()
-                && q_space.components == 1
-                && v_space.components == v_space.mesh.dimension()
-        }
-        _ => false,
-    };
-    let (mut panels, mut named) = (Vec::new(), Vec::new());
-    for mode in &sheet.modes {
-        // The table has the places in full; a panel has room for their kind.
-        let words = mode.concentration.as_ref().map(in_words).unwrap_or_default();
-        let subtitle = if words.len() > 30 { words.split(" (").next().unwrap_or(&words) } else { &words };
-        let (title, companion) =
-            (title(mode, sheet.spurious), if spec.no_arrows { &[][..] } else { &mode.companion });
-        let mut own = Vec::new();
-        if let (true, [v]) = (is_arrows(mode), companion) {
-            own.push(picture(&title, subtitle, &mode.q[0].function, Some(&v.function))?);
-        } else {
-            for part in &mode.q {
-                own.push(among(
-                    &mode.q,
-                    part,
-                    &title,
-                    if mode.q.len() > 1 { &part.label } else { subtitle },
-                )?);
-            }
-            for part in companion {
-                own.push(among(companion, part, &title, &format!("companion {}", part.label))?);
-            }
-        }
-        if matches!(mode.kind, ModeKind::Spurious(_)) {
-            own.iter_mut().for_each(bring_out_signs);
-        }
-        panels.push(own);
-        for (parts, ending) in [(&mode.q, ""), (&mode.companion, "_companion")] {
-            let field =
-                |part: &Part| if parts.len() > 1 { format!("_{}", part.label) } else { String::new() };
-            named.extend(
-                parts.iter().map(|part| (format!("{}{ending}{}", name(mode.kind), field(part)), part)),
-            );
-        }
-    }
-    let arrows = match sheet.modes.iter().any(is_arrows) {
+    let groups = sheet.modes.iter().map(|mode| panels(spec, mode, &title(mode, sheet.spurious)));
+    let groups = groups.collect::<Result<Vec<_>>>()?;
+    let arrows = match sheet.modes.iter().any(takes_arrows) {
         _ if spec.no_arrows => "",
         true => " Arrows show the companion field A⁻¹Bᵀx.",
         false => " A companion is A⁻¹Bᵀx.",
     };
     let caption = format!("Modes of {label}, each of norm one, without the constant.{arrows}");
-    outcome.figures.push(Figure::draw_groups(&format!("modes-{stem}"), &label, &caption, &panels)?);
+    outcome.figures.push(Figure::draw_groups(&format!("modes-{stem}"), &label, &caption, &groups)?);
     if spec.separate {
-        for (mode, own) in sheet.modes.iter().zip(panels) {
+        for (mode, panels) in sheet.modes.iter().zip(groups) {
+            let file = format!("mode-{stem}-{}", name(mode.kind));
             let caption = format!("{label}: {}.", title(mode, sheet.spurious));
-            outcome.figures.push(Figure::draw(
-                &format!("mode-{stem}-{}", name(mode.kind)),
-                "",
-                &caption,
-                &own,
-            )?);
+            outcome.figures.push(Figure::draw(&file, "", &caption, &panels)?);
         }
     }
     let (on_facets, on_cells): (Vec<_>, Vec<_>) =
-        named.into_iter().partition(|(_, part)| part.facets.is_some());
+        sheet.modes.iter().flat_map(named_fields).partition(|(_, part)| part.facets.is_some());
     if !on_cells.is_empty() {
         let functions: Vec<_> = on_cells.into_iter().map(|(name, part)| (name, &part.function)).collect();
-        outcome.files.push((format!("modes-{stem}.vtu"), vtu(&functions)?));
+        outcome.files.push((format!("modes-{stem}.vtu"), vtu::of_cells(&functions)?));
     }
-    if !on_facets.is_empty() && on_facets[0].1.function.mesh().dimension() > 1 {
-        outcome.files.push((format!("modes-{stem}-facets.vtu"), facet_fields::vtu(&on_facets)?));
+    if !on_facets.is_empty()
+        && let Some(file) = vtu::of_facets(&on_facets)?
+    {
+        outcome.files.push((format!("modes-{stem}-facets.vtu"), file));
     }
     Ok(())
+}
+
+/// A single vector field goes on its mode as arrows; other companions get panels.
+fn takes_arrows(mode: &ShownMode) -> bool {
+    let ([q], [v]) = (&mode.q[..], &mode.companion[..]) else { return false };
+    let widths = [q, v].map(|part| part.function.space.components);
+    q.facets.is_none() && v.facets.is_none() && widths == [1, v.function.mesh().dimension()]
+}
+
+fn panels(spec: &Modes, mode: &ShownMode, title: &str) -> Result<Vec<Panel>> {
+    // The table has the places in full; a panel has room for their kind.
+    let words = mode.concentration.as_ref().map(in_words).unwrap_or_default();
+    let subtitle = if words.len() > 30 { words.split(" (").next().unwrap_or(&words) } else { &words };
+    let companion = if spec.no_arrows { &[][..] } else { &mode.companion };
+    let mut panels = Vec::new();
+    if let (true, [v]) = (takes_arrows(mode), companion) {
+        panels.push(picture(title, subtitle, &mode.q[0].function, Some(&v.function))?);
+    } else {
+        for part in &mode.q {
+            panels.push(among(&mode.q, part, title, if mode.q.len() > 1 { &part.label } else { subtitle })?);
+        }
+        for part in companion {
+            panels.push(among(companion, part, title, &format!("companion {}", part.label))?);
+        }
+    }
+    if matches!(mode.kind, ModeKind::Spurious(_)) {
+        panels.iter_mut().for_each(bring_out_signs);
+    }
+    Ok(panels)
+}
+
+/// A mode's fields and its companion's, with their names in a VTU file.
+fn named_fields(mode: &ShownMode) -> Vec<(String, &Part)> {
+    let mut named = Vec::new();
+    for (parts, ending) in [(&mode.q, ""), (&mode.companion, "_companion")] {
+        let field = |part: &Part| if parts.len() > 1 { format!("_{}", part.label) } else { String::new() };
+        named.extend(parts.iter().map(|part| (format!("{}{ending}{}", name(mode.kind), field(part)), part)));
+    }
+    named
 }
 
 /// A spurious mode that fills a solid peaks along a few lines inside. On their scale its checkerboard would be

@@ -1,6 +1,6 @@
 //! Pictures of values at points that no mesh joins: each point colours the tile that is nearest to it.
 
-use crate::report::{Axis, Chart, Field, Panel, Polygon, Series, Style};
+use crate::report::{Field, Panel, Polygon, Series, Style};
 use crate::{Error, Result};
 use spade::handles::VertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
@@ -37,23 +37,17 @@ impl<'a> Scattered<'a> {
     /// Dots over a line, tiles on a plane, and in a solid the tiles of a layer through the peak.
     pub fn picture(&self, title: String, values: &[f64]) -> Result<Panel> {
         let (subtitle, shown) = match self.axes[..] {
-            [] | [_] => return Ok(self.dots(title, values)),
+            [] | [_] => return Ok(self.dots(&title, values)),
             [_, _] => (String::new(), (0..values.len()).collect()),
             _ => self.layer(values),
         };
         Ok(Panel::Field(Field { title, subtitle, polygons: self.tiles(&shown, values)?, ..Field::default() }))
     }
 
-    fn dots(&self, title: String, values: &[f64]) -> Panel {
+    fn dots(&self, title: &str, values: &[f64]) -> Panel {
         let axis = self.axes.first().copied().unwrap_or(0);
         let points = self.points.iter().zip(values).map(|(point, &value)| [point[axis], value]).collect();
-        Panel::Chart(Chart {
-            title,
-            x: Axis::linear(["x", "y", "z"][axis]),
-            y: Axis::linear(""),
-            series: vec![Series { label: String::new(), points, style: Style::Dots }],
-            ..Chart::default()
-        })
+        Panel::graph(title, [["x", "y", "z"][axis], ""], [Series::new("", points, Style::Dots)])
     }
 
     /// Its description, and the points nearest to the peak's height: about as many as one layer of a cube has.
@@ -65,10 +59,8 @@ impl<'a> Scattered<'a> {
         let mut distances: Vec<f64> = (0..values.len()).map(distance).collect();
         distances.sort_by(f64::total_cmp);
         let thickness = distances[(0.7 * (values.len() as f64).powf(2.0 / 3.0)) as usize] + self.step;
-        (
-            format!("near z = {height:.3}"),
-            (0..values.len()).filter(|&index| distance(index) <= thickness).collect(),
-        )
+        let near = (0..values.len()).filter(|&index| distance(index) <= thickness);
+        (format!("near z = {height:.3}"), near.collect())
     }
 
     fn tiles(&self, shown: &[usize], values: &[f64]) -> Result<Vec<Polygon>> {

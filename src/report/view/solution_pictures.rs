@@ -1,11 +1,12 @@
 //! One solution as pictures and files.
 
-use super::fields::{picture, vtu};
+use super::fields::picture;
 use super::setting::with_modifiers;
+use super::vtu;
 use crate::Result;
 use crate::experiment::Solved;
 use crate::report::table::{Builder, count, exact};
-use crate::report::{Axis, Chart, Figure, Outcome, Panel, Series, Style};
+use crate::report::{Figure, Outcome, Panel, Series, Style};
 use crate::solve::Expansion;
 use crate::space::Function;
 
@@ -17,15 +18,14 @@ pub(super) fn draw(solved: &Solved, outcome: &mut Outcome) -> Result<()> {
         let figure = Figure::draw(&format!("{name}-{stem}"), label, &format!("{label}: {caption}."), panels);
         figure.map(|figure| outcome.figures.push(figure))
     };
-    let arrows =
-        |title, field: &Function| picture(title, "", field, (field.space.components > 1).then_some(field));
+    let panel = |title, field: &Function| picture(title, "", field, None);
     let in_q = |coefficients: &[f64]| Function::new(&q.space, coefficients.to_vec());
     let mut named = if place.planned.formulation.is_flow {
-        let panels = [arrows("velocity uₕ", v)?, picture("pressure pₕ", "", q, None)?];
+        let panels = [panel("velocity uₕ", v)?, panel("pressure pₕ", q)?];
         sheet("solution", "the velocity, coloured by its length, and the pressure", &panels)?;
         vec![("velocity", v.clone()), ("pressure", q.clone())]
     } else {
-        let panels = [picture("uₕ", "", q, None)?, arrows("flux σₕ", v)?];
+        let panels = [panel("uₕ", q)?, panel("flux σₕ", v)?];
         sheet("solution", "the solution, and its flux coloured by its length", &panels)?;
         vec![("u", q.clone()), ("flux", v.clone())]
     };
@@ -35,10 +35,8 @@ pub(super) fn draw(solved: &Solved, outcome: &mut Outcome) -> Result<()> {
         (None, None) => {}
     }
     if let Some(expansion) = expansion {
-        let mut panels = vec![
-            picture("mixed solution uₕ", "", q, None)?,
-            picture("Galerkin solution", "", &in_q(&expansion.galerkin), None)?,
-        ];
+        let mut panels =
+            vec![panel("mixed solution uₕ", q)?, panel("Galerkin solution", &in_q(&expansion.galerkin))?];
         if let Some(split) = &expansion.split {
             for (name, relation, part) in [("stable", '≥', &split.stable), ("unstable", '<', &split.unstable)]
             {
@@ -50,40 +48,33 @@ pub(super) fn draw(solved: &Solved, outcome: &mut Outcome) -> Result<()> {
         } else {
             let difference: Vec<f64> =
                 q.coefficients.iter().zip(&expansion.galerkin).map(|(mixed, plain)| mixed - plain).collect();
-            panels.push(picture("their difference", "", &in_q(&difference), None)?);
+            panels.push(panel("their difference", &in_q(&difference))?);
         }
         sheet("parts", "Σ (αᵢ/μᵢ) uᵢ beside Σ αᵢ uᵢ", &panels)?;
-        sheet(
-            "alpha",
-            "the source's coefficients in the eigenbasis, and the eigenvalues",
-            &charts(expansion),
-        )?;
+        let caption = "the source's coefficients in the eigenbasis, and the eigenvalues";
+        sheet("alpha", caption, &charts(expansion))?;
         outcome.files.push((format!("alpha-{stem}.csv"), csv(expansion).into_bytes()));
     }
     if let Some([galerkin, flux]) = equilibrated {
-        let panels = [picture("Galerkin solution", "", galerkin, None)?, arrows("equilibrated flux", flux)?];
+        let panels = [panel("Galerkin solution", galerkin)?, panel("equilibrated flux", flux)?];
         sheet("equilibrated", "the Galerkin solution and its equilibrated RT0 flux", &panels)?;
         named.push(("equilibrated_flux", flux.clone()));
     }
     let named: Vec<_> = named.iter().map(|(name, function)| (name.to_string(), function)).collect();
-    outcome.files.push((format!("solution-{stem}.vtu"), vtu(&named)?));
+    outcome.files.push((format!("solution-{stem}.vtu"), vtu::of_cells(&named)?));
     Ok(())
 }
 
 /// Like Bertrand–Boffi's Figure 3.
 fn charts(expansion: &Expansion) -> [Panel; 2] {
-    [("coefficient αᵢ", &expansion.alpha, Style::Stems), ("eigenvalue μᵢ", &expansion.mu, Style::Line)].map(
-        |(label, values, style)| {
-            let points = values.iter().zip(1..).map(|(&value, index)| [f64::from(index), value]).collect();
-            let series = vec![Series { label: String::new(), points, style }];
-            Panel::Chart(Chart {
-                x: Axis::linear("index i"),
-                y: Axis::linear(label),
-                series,
-                ..Chart::default()
-            })
-        },
-    )
+    let chart = |label, values: &[f64], style| {
+        let points = values.iter().zip(1..).map(|(&value, index)| [f64::from(index), value]).collect();
+        Panel::graph("", ["index i", label], [Series::new("", points, style)])
+    };
+    [
+        chart("coefficient αᵢ", &expansion.alpha, Style::Stems),
+        chart("eigenvalue μᵢ", &expansion.mu, Style::Line),
+    ]
 }
 
 fn csv(expansion: &Expansion) -> String {

@@ -1,14 +1,13 @@
 //! The patches of meshes: their worst vertices, a picture and a VTU file.
 
 use super::fields::picture_where;
-use super::setting;
+use super::{setting, vtu};
+use crate::Result;
 use crate::digits::{compact, rounded};
 use crate::experiment::{Survey, Surveys, WeakVertex};
-use crate::io::{self, FieldGrid, PointField};
 use crate::report::table::{Builder, count, exact, number, optional_text, text};
 use crate::report::{Cell, Digits, Figure, Outcome, Panel, Table};
 use crate::space::Function;
-use crate::{Result, files};
 
 /// Larger meshes get only the VTU file.
 const MOST_DRAWN_CELLS: usize = 1_000_000;
@@ -32,7 +31,8 @@ pub(crate) fn surveys(report: &Surveys, draws: bool) -> Result<Outcome> {
                     format!("{}: the constant of the patch around each vertex.", survey.place.label());
                 outcome.figures.push(Figure::draw(&name, "", &caption, &[panel(survey)?])?);
             }
-            outcome.files.push((format!("{name}.vtu"), vtu(survey)?));
+            let file = vtu::of_vertices(&survey.built, "patch_constant", &survey.constants)?;
+            outcome.files.push((format!("{name}.vtu"), file));
         }
     }
     Ok(outcome)
@@ -125,25 +125,9 @@ fn panel(survey: &Survey) -> Result<Panel> {
     if let Panel::Field(field) = &mut panel {
         field.from_zero = true;
         if survey.dimension == 2 {
-            field.dots.push((
-                "the worst".into(),
-                survey.worst.iter().map(|vertex| [vertex.at[0], vertex.at[1]]).collect(),
-            ));
+            let worst = survey.worst.iter().map(|vertex| [vertex.at[0], vertex.at[1]]);
+            field.dots.push(("the worst".into(), worst.collect()));
         }
     }
     Ok(panel)
-}
-
-fn vtu(survey: &Survey) -> Result<Vec<u8>> {
-    let mesh = &survey.built;
-    let grid = FieldGrid {
-        points: mesh.points().to_vec(),
-        cells: (0..mesh.cell_count()).map(|cell| (mesh.shape(cell), mesh.cell(cell).to_vec())).collect(),
-        fields: vec![PointField {
-            name: "patch_constant".into(),
-            components: 1,
-            values: survey.constants.clone(),
-        }],
-    };
-    files::in_memory(|out| io::write_fields(out, &grid))
 }

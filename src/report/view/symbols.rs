@@ -1,7 +1,7 @@
 //! Symbols: their table, √μ(θ) over the zone, their Bloch modes, and sweeps of a weight.
 
 use super::comparison::{finding, sweep_chart};
-use super::facet_fields::part_picture;
+use super::fields::part_picture;
 use super::{parameters, setting};
 use crate::Result;
 use crate::digits::rounded;
