@@ -2,10 +2,20 @@
 
 use super::cluster::{Cluster, MARGIN};
 use super::cost;
+use super::shifted::Search;
 use super::spectrum::Eigenpair;
 use super::tolerance::Tolerance;
 use crate::Result;
+use crate::error::fail;
 use crate::linalg::Saddle;
+
+/// How often the iteration goes on after a count has objected.
+const MAX_REPAIRS: usize = 4;
+
+pub(super) const UNSOUND: &str =
+    "not certified: rounding errors in the factorization make its inertia count unreliable";
+pub(super) const KERNEL_IN_DOUBT: &str =
+    "the kernel's dimension is not certified: rounding errors make its count unreliable. Raise --zero-tol";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Audit {
@@ -14,6 +24,21 @@ pub(super) enum Audit {
     Missing(usize),
     /// No count could be trusted, or it was lower than the pairs that exist.
     Unsound,
+}
+
+/// Audits the `count` lowest pairs that were found, and iterates on while the count finds more.
+pub(super) fn certify(search: &mut Search, count: usize, tolerance: Tolerance) -> Result<bool> {
+    for _ in 0..=MAX_REPAIRS {
+        match audit(&mut search.saddle, search.kernel, &search.found[..count], tolerance)? {
+            Audit::Complete => return Ok(true),
+            Audit::Unsound => return Ok(false),
+            Audit::Missing(missing) => search.find_missing(missing.min(count))?,
+        }
+        search.found.truncate(count);
+    }
+    fail!(
+        "an inertia count shows eigenvalues that the iteration does not find. Try --solver dense on a coarser mesh"
+    )
 }
 
 /// Counts just below the last of the ascending `pairs`. Their residuals show that they exist,

@@ -40,8 +40,9 @@ pub struct Schur<'a> {
 }
 
 /// How Lanczos on the Schur complement ended.
+#[derive(Default)]
 pub(super) struct Attempt {
-    /// The wanted pairs, unless it gave up.
+    /// The wanted pairs, ascending, unless it gave up.
     pub pairs: Option<Vec<Eigenpair>>,
     /// The best vectors so far.
     pub start: Vec<Panel>,
@@ -174,7 +175,7 @@ impl<'a> Schur<'a> {
         rng: &mut fastrand::Rng,
     ) -> Result<Attempt> {
         let is_single = matches!(self.a, Inverse::Single(..));
-        let mut attempt = Attempt { pairs: None, start: Vec::new(), top: 0.0, cluster: None };
+        let mut attempt = Attempt::default();
         for _ in 0..=if is_single { MAX_CORRECTIONS } else { 0 } {
             let is_rough = is_single && attempt.start.is_empty();
             if !self.iterate(&mut attempt, locked, count, tolerance, rng)? {
@@ -189,6 +190,7 @@ impl<'a> Schur<'a> {
             }
             pairs.truncate(count);
             if pairs.iter().all(|pair| pair.error <= tolerance.error(pair.value)) {
+                pairs.sort_by(|a, b| a.value.total_cmp(&b.value));
                 attempt.pairs = Some(pairs);
                 break;
             }

@@ -5,7 +5,7 @@
 use super::lanczos::{Lanczos, Ritz};
 use super::spectrum::Eigenpair;
 use super::tolerance::{NEAR_LINE, Tolerance};
-use super::{cost, large_kernel};
+use super::{cost, kernel_basis, large_kernel};
 use crate::Result;
 use crate::error::fail;
 use crate::linalg::panel::{self, LANES, Lanes, Panel};
@@ -23,12 +23,12 @@ pub(super) struct Search<'a> {
     pub saddle: Saddle<'a>,
     tolerance: Tolerance,
     resources: &'a Resources,
-    pub rng: fastrand::Rng,
+    rng: fastrand::Rng,
     pub kernel: usize,
     /// Those in the kernel.
     pub constants: Constants,
     /// An orthonormal basis of the kernel, if it is small.
-    pub kernel_vectors: Vec<Vec<f64>>,
+    kernel_vectors: Vec<Vec<f64>>,
     /// An eigenvalue lies closely below the zero line.
     pub kernel_near_line: bool,
     /// The count of the kernel was checked and is not sound.
@@ -132,8 +132,19 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// The first few kernel vectors that are orthogonal to the constants. It uses up the kernel's basis.
+    pub fn spurious_modes(&mut self) -> Result<Vec<Vec<f64>>> {
+        let Self { saddle, constants, rng, .. } = self;
+        let (count, basis) =
+            (self.kernel.saturating_sub(constants.count), std::mem::take(&mut self.kernel_vectors));
+        if count > 0 && basis.is_empty() {
+            return kernel_basis::sample(saddle, self.tolerance.line, constants, count, rng);
+        }
+        Ok(kernel_basis::canonical(basis, constants, &saddle.pencil.m, count))
+    }
+
     /// The eigenvalues that are known to lie below a shift.
-    pub fn known_below(&self, shift: f64) -> usize {
+    fn known_below(&self, shift: f64) -> usize {
         self.kernel + self.found.iter().filter(|pair| pair.value < shift).count()
     }
 
@@ -155,7 +166,7 @@ impl<'a> Search<'a> {
             let (locked, need) = (panel::pack(&known), wanted - self.found.len());
             let (ritz, vectors) =
                 self.resources.phase("iterate on K", || self.iterate(&locked, start, need))?;
-            let converged = self.converged(&ritz[..need]);
+            let converged = converged(&ritz[..need], self.saddle.shift, self.tolerance);
             let accepted =
                 self.resources.phase("check residuals", || self.accept(&vectors, converged, &locked))?;
             let unfinished =
@@ -168,11 +179,6 @@ impl<'a> Search<'a> {
             }
         }
         fail!("the eigenvalues did not converge. Try --solver dense on a coarser mesh")
-    }
-
-    /// How many of the leading Ritz pairs have converged, within the range that rounding leaves visible.
-    fn converged(&self, ritz: &[Ritz]) -> usize {
-        converged(ritz, self.saddle.shift, self.tolerance)
     }
 
     /// Runs Lanczos until `need` pairs have converged, or another shift promises to be faster.
@@ -250,6 +256,7 @@ fn target(ritz: Ritz, shift: f64, tolerance: Tolerance) -> f64 {
     (0.5 * tolerance.error(shift + 1.0 / ritz.value) * ritz.value).min(1e-4) * ritz.value
 }
 
+/// How many of the leading Ritz pairs have converged, within the range that rounding leaves visible.
 fn converged(ritz: &[Ritz], shift: f64, tolerance: Tolerance) -> usize {
     let visible = |own: &Ritz| own.value > 0.0 && own.value * DYNAMIC_RANGE >= ritz[0].value;
     ritz.iter().take_while(|own| visible(own) && own.residual <= target(**own, shift, tolerance)).count()

@@ -1,14 +1,14 @@
-//! The sparse path: Lanczos on the Schur complement while that is the cheaper way, else shift-and-invert,
-//! and then the certificate.
+//! The sparse path: find the lowest pairs, then certify them. Lanczos on the Schur complement goes first while it
+//! is the cheaper way. Shift-and-invert takes over where that gives up, or where the count shows that it missed one.
 
-use super::certificate::{Audit, audit, audit_in_gap};
+use super::certificate::{Audit, KERNEL_IN_DOUBT, UNSOUND, audit, audit_in_gap, certify};
 use super::extreme::largest;
+use super::lanczos;
 use super::schur::{Attempt, NOT_SEMIDEFINITE, Schur, UPPER_RESIDUAL};
 use super::shifted::Search;
 use super::spectrum::{Options, Spectrum};
 use super::tolerance::Tolerance;
-use super::{kernel_basis, lanczos};
-use crate::error::{fail, refuse};
+use crate::error::refuse;
 use crate::linalg::panel::{self, LANES, Panel};
 use crate::linalg::{Candidates, Pencil, Saddle, Scales};
 use crate::runtime::Resources;
@@ -16,26 +16,21 @@ use crate::{Error, Result};
 
 /// The most constants that Lanczos on the Schur complement projects out.
 const MAX_CONSTANTS: usize = 8;
-/// How often the iteration goes on after a count has objected.
-const MAX_REPAIRS: usize = 4;
+/// The panels of vectors that K needs beside it where no search is planned.
+const FEW_PANELS: usize = 2;
 
 pub(super) fn spectrum(pencil: &Pencil, options: &Options, resources: &Resources) -> Result<Spectrum> {
-    let found = attempt(pencil, options, None, resources)?;
+    let found = solve(pencil, options, None, resources)?;
     if !found.near_line || (options.upper && pencil.c.is_none()) {
         return Ok(found);
     }
     // So near the zero line, the estimate of the spectrum's scale could decide. The true one does instead.
     let coupling = Schur::new(pencil, resources)?.coupling_norm()?;
-    attempt(pencil, options, Some(coupling), resources)
+    solve(pencil, options, Some(coupling), resources)
 }
 
-/// `coupling` is the largest eigenvalue without C, if that is known.
-fn attempt(
-    pencil: &Pencil,
-    options: &Options,
-    coupling: Option<f64>,
-    resources: &Resources,
-) -> Result<Spectrum> {
+/// `norm` is the largest eigenvalue without C, if that is known.
+fn solve(pencil: &Pencil, options: &Options, norm: Option<f64>, resources: &Resources) -> Result<Spectrum> {
     // With one scalar factor for all components A is much cheaper than K; otherwise it is factored only on need.
     let worth_trying = pencil.copies > 1 || !pencil.known_definite;
     let mut schur =
@@ -43,169 +38,146 @@ fn attempt(
     let scales = pencil.scales();
     // Without C, a better value of the largest eigenvalue is a better scale too.
     let tolerance_for = |top: Option<f64>| {
-        let coupling = coupling.or(top.filter(|_| pencil.c.is_none())).unwrap_or(scales.coupling);
+        let coupling = norm.or(top.filter(|_| pencil.c.is_none())).unwrap_or(scales.coupling);
         Tolerance::new(Scales { coupling, ..scales }, options.zero_tol)
     };
-    let mut tolerance = tolerance_for(None);
+    let tolerance = tolerance_for(None);
     if tolerance.scale <= 0.0 {
         return Ok(all_kernel(pencil, options));
     }
     let candidates = pencil.candidates(tolerance.line, tolerance.scale);
-    let (mut spectrum, mut start, mut enclosing) = (Spectrum::default(), Vec::new(), None);
-    if let Some(schur) = &mut schur
-        && worth_trying
-        && candidates.exact.count <= MAX_CONSTANTS
-    {
-        let constants = candidates.exact.clone();
-        let locked = panel::pack(&constants.vectors(&pencil.m).collect::<Vec<_>>());
-        let mut rng = fastrand::Rng::with_seed(1);
-        let Attempt { pairs, start: vectors, top, cluster } =
-            resources.phase("iterate on A", || schur.lowest(&locked, options.count, tolerance, &mut rng))?;
-        tolerance = tolerance_for(Some(top));
-        start = vectors;
-        if let Some(mut lowest) = pairs {
-            lowest.sort_by(|a, b| a.value.total_cmp(&b.value));
-            if let Some(cluster) = cluster.filter(|_| options.certify) {
-                let encloses =
-                    resources.phase("check residuals", || cluster.encloses(&lowest, &start, schur))?;
-                enclosing = encloses.then_some(cluster);
-            }
-            spectrum = Spectrum { kernel: constants.count, constants, lowest, method: "schur", ..spectrum };
-        }
-    }
-    let mut top = None;
-    if let Some(schur) = &mut schur
-        && options.upper
-    {
-        top = Some(resources.phase("largest eigenvalue", || schur.norm())?);
-        tolerance = tolerance_for(top);
-    }
-    let caution = schur.and_then(|schur| schur.conditioning_warning());
+    let stages = Stages { pencil, options, resources, candidates, tolerance };
 
-    let mut near_from_below = false;
-    let wants_highest = options.upper && options.highest_mode;
-    if spectrum.lowest.is_empty() || options.certify || wants_highest {
-        let mut saddle = Saddle::analysed(pencil, tolerance.coupling, resources);
-        if let (Ok(saddle), Some(cluster)) = (&mut saddle, enclosing) {
-            spectrum.certified = audit_in_gap(saddle, spectrum.kernel, cluster)?;
-        }
-        let panels =
-            if spectrum.lowest.is_empty() { lanczos::capacity(options.count.div_ceil(LANES)) + 6 } else { 2 };
-        match saddle.and_then(|saddle| saddle.reserve(panels).map(|()| saddle)) {
-            _ if spectrum.certified && !wants_highest => {}
-            Ok(saddle) => {
-                let mut search = Search::new(saddle, tolerance, resources);
-                if options.certify && !spectrum.certified && !spectrum.lowest.is_empty() {
-                    confirm(&mut spectrum, &mut search.saddle, tolerance)?;
-                }
-                if spectrum.lowest.is_empty() {
-                    spectrum = shift_and_invert(&mut search, &candidates, start, options, tolerance)?;
-                    near_from_below = search.kernel_near_line;
-                }
-                if let Some(estimate) = top.filter(|_| wants_highest) {
-                    let (value, vector) = highest(&mut search.saddle, estimate)?;
-                    (top, spectrum.highest_mode) = (Some(value), Some(vector));
-                }
-            }
-            Err(Error::Input(reason)) if !spectrum.lowest.is_empty() && !wants_highest => {
-                spectrum.warnings.push(format!("not certified: {reason}"));
-            }
-            Err(error) => return Err(error),
-        }
-    }
+    let is_tried = worth_trying && stages.candidates.exact.count <= MAX_CONSTANTS;
+    let first = schur.as_mut().filter(|_| is_tried).map(|schur| stages.find_on_schur(schur)).transpose()?;
+    let find_largest = |schur: &mut Schur| resources.phase("largest eigenvalue", || schur.norm());
+    let largest = schur.as_mut().filter(|_| options.upper).map(find_largest).transpose()?;
+    // This frees the factors of A and M before K's is made.
+    let caution = schur.and_then(|schur| schur.conditioning_warning());
+    let tolerance = tolerance_for(largest.or(first.as_ref().map(|first| first.top)));
+    let stages = Stages { tolerance, ..stages };
+
+    let (mut spectrum, search) = stages.complete(first.unwrap_or_default())?;
     spectrum.warnings.extend(caution);
-    spectrum.add_cautions(near_from_below, tolerance);
-    Ok(Spectrum { largest: top, ..spectrum })
+    spectrum.add_cautions(search.as_ref().is_some_and(|search| search.kernel_near_line), tolerance);
+    let Some(estimate) = largest.filter(|_| options.highest_mode) else {
+        return Ok(Spectrum { largest, ..spectrum });
+    };
+    let search = search.map_or_else(|| stages.search(FEW_PANELS), Ok)?;
+    let (value, vector) = highest(search.saddle, estimate)?;
+    Ok(Spectrum { largest: Some(value), highest_mode: Some(vector), ..spectrum })
 }
 
 /// B and C are zero.
 fn all_kernel(pencil: &Pencil, options: &Options) -> Spectrum {
-    let (kernel, largest) = (pencil.dofs_q(), options.upper.then_some(0.0));
-    Spectrum {
-        kernel,
-        constants: pencil.constants.clone(),
-        certified: true,
-        largest,
-        method: "dense",
-        ..<_>::default()
-    }
+    let (constants, largest) = (pencil.constants.clone(), options.upper.then_some(0.0));
+    let kernel = pencil.dofs_q();
+    Spectrum { kernel, constants, certified: true, largest, method: "dense", ..<_>::default() }
 }
 
-/// Certifies what Lanczos on the Schur complement found, or empties it if the count finds more.
-fn confirm(spectrum: &mut Spectrum, saddle: &mut Saddle, tolerance: Tolerance) -> Result<()> {
-    match audit(saddle, spectrum.kernel, &spectrum.lowest, tolerance)? {
-        Audit::Complete => spectrum.certified = true,
-        Audit::Missing(_) => spectrum.lowest.clear(),
-        Audit::Unsound => spectrum.warnings.push(UNSOUND.into()),
-    }
-    Ok(())
-}
+/// With the search that holds K, if a stage needed that.
+type Solved<'a> = (Spectrum, Option<Search<'a>>);
 
-const UNSOUND: &str = "not certified: rounding errors in the factorization make its inertia count unreliable";
-
-fn shift_and_invert(
-    search: &mut Search,
-    candidates: &Candidates,
-    start: Vec<Panel>,
-    options: &Options,
+/// What all stages read, and none changes.
+struct Stages<'a> {
+    pencil: &'a Pencil,
+    options: &'a Options,
+    resources: &'a Resources,
+    candidates: Candidates,
     tolerance: Tolerance,
-) -> Result<Spectrum> {
-    let pencil = search.saddle.pencil;
-    if !pencil.known_definite
-        && pencil.c.is_some()
-        && search.saddle.count_below(-tolerance.line.max(1e-10 * tolerance.scale))? > 0
-    {
-        refuse!("{NOT_SEMIDEFINITE}");
-    }
-    search.count_kernel(candidates, options.certify)?;
-    let count = options.count.min(pencil.dofs_q() - search.kernel);
-    search.find(count, start)?;
-    let mut spectrum = Spectrum {
-        kernel: search.kernel,
-        constants: search.constants.clone(),
-        method: "shift-invert",
-        ..<_>::default()
-    };
-    if search.kernel_in_doubt {
-        spectrum.warnings.push("the kernel's dimension is not certified: rounding errors make its count unreliable. Raise --zero-tol".into());
-    } else if options.certify {
-        spectrum.certified = certify(search, count, tolerance)?;
-        spectrum.warnings.extend((!spectrum.certified).then(|| UNSOUND.into()));
-    }
-    spectrum.lowest = search.found.drain(..count).collect();
-    let (constants, spurious) = (&search.constants, spectrum.spurious());
-    if options.kernel_modes && spurious > 0 {
-        spectrum.kernel_modes = if search.kernel_vectors.is_empty() {
-            kernel_basis::sample(&mut search.saddle, tolerance.line, constants, spurious, &mut search.rng)?
-        } else {
-            kernel_basis::canonical(
-                std::mem::take(&mut search.kernel_vectors),
-                constants,
-                &pencil.m,
-                spurious,
-            )
-        };
-    }
-    Ok(spectrum)
 }
 
-/// Audits the `count` lowest pairs that were found, and iterates on while the count finds more.
-pub(super) fn certify(search: &mut Search, count: usize, tolerance: Tolerance) -> Result<bool> {
-    for _ in 0..=MAX_REPAIRS {
-        match audit(&mut search.saddle, search.kernel, &search.found[..count], tolerance)? {
-            Audit::Complete => return Ok(true),
-            Audit::Unsound => return Ok(false),
-            Audit::Missing(missing) => search.find_missing(missing.min(count))?,
-        }
-        search.found.truncate(count);
+impl<'a> Stages<'a> {
+    /// The attempt keeps its cluster only if a count in the gap above it can certify the pairs.
+    fn find_on_schur(&self, schur: &mut Schur) -> Result<Attempt> {
+        let Self { pencil, options, resources, tolerance, .. } = *self;
+        let locked = panel::pack(&self.candidates.exact.vectors(&pencil.m).collect::<Vec<_>>());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let found =
+            resources.phase("iterate on A", || schur.lowest(&locked, options.count, tolerance, &mut rng))?;
+        let encloses = match (&found.pairs, found.cluster) {
+            (Some(pairs), Some(cluster)) if options.certify => {
+                resources.phase("check residuals", || cluster.encloses(pairs, &found.start, schur))?
+            }
+            _ => false,
+        };
+        Ok(Attempt { cluster: found.cluster.filter(|_| encloses), ..found })
     }
-    fail!(
-        "an inertia count shows eigenvalues that the iteration does not find. Try --solver dense on a coarser mesh"
-    )
+
+    /// Certifies the first attempt's pairs, or finds others.
+    fn complete(&self, Attempt { pairs, start, cluster, .. }: Attempt) -> Result<Solved<'a>> {
+        let Self { pencil, options, resources, tolerance, .. } = *self;
+        let Some(lowest) = pairs else {
+            let panels = lanczos::capacity(options.count.div_ceil(LANES)) + 6;
+            return self.shift_and_invert(self.search(panels)?, start);
+        };
+        let (kernel, constants) = (self.candidates.exact.count, self.candidates.exact.clone());
+        let found = Spectrum { kernel, constants, lowest, method: "schur", ..<_>::default() };
+        if !options.certify {
+            return Ok((found, None));
+        }
+        let needs_k_later = options.upper && options.highest_mode;
+        let counted = Saddle::analysed(pencil, tolerance.coupling, resources).and_then(|mut saddle| {
+            // A count in the gap may fit in memory where one in double precision does not.
+            let in_gap = cluster.map_or(Ok(false), |cluster| audit_in_gap(&mut saddle, kernel, cluster))?;
+            if !in_gap || needs_k_later {
+                saddle.reserve(FEW_PANELS)?;
+            }
+            Ok((Search::new(saddle, tolerance, resources), in_gap))
+        });
+        match counted {
+            Ok((search, true)) => Ok((Spectrum { certified: true, ..found }, Some(search))),
+            Ok((search, false)) => self.confirm(found, search, start),
+            Err(Error::Input(too_large)) if !needs_k_later => {
+                Ok((Spectrum { warnings: vec![format!("not certified: {too_large}")], ..found }, None))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn confirm(&self, found: Spectrum, mut search: Search<'a>, start: Vec<Panel>) -> Result<Solved<'a>> {
+        match audit(&mut search.saddle, found.kernel, &found.lowest, self.tolerance)? {
+            Audit::Complete => Ok((Spectrum { certified: true, ..found }, Some(search))),
+            Audit::Unsound => Ok((Spectrum { warnings: vec![UNSOUND.into()], ..found }, Some(search))),
+            Audit::Missing(_) => self.shift_and_invert(search, start),
+        }
+    }
+
+    fn shift_and_invert(&self, mut search: Search<'a>, start: Vec<Panel>) -> Result<Solved<'a>> {
+        let Self { pencil, options, tolerance, .. } = *self;
+        if !pencil.known_definite
+            && pencil.c.is_some()
+            && search.saddle.count_below(-tolerance.line.max(1e-10 * tolerance.scale))? > 0
+        {
+            refuse!("{NOT_SEMIDEFINITE}");
+        }
+        search.count_kernel(&self.candidates, options.certify)?;
+        let count = options.count.min(pencil.dofs_q() - search.kernel);
+        search.find(count, start)?;
+
+        let unsound = options.certify && !search.kernel_in_doubt && !certify(&mut search, count, tolerance)?;
+        let doubt = if search.kernel_in_doubt { Some(KERNEL_IN_DOUBT) } else { unsound.then_some(UNSOUND) };
+        let spectrum = Spectrum {
+            kernel: search.kernel,
+            constants: search.constants.clone(),
+            lowest: search.found.drain(..count).collect(),
+            certified: options.certify && doubt.is_none(),
+            kernel_modes: if options.kernel_modes { search.spurious_modes()? } else { Vec::new() },
+            method: "shift-invert",
+            warnings: doubt.into_iter().map(String::from).collect(),
+            ..<_>::default()
+        };
+        Ok((spectrum, Some(search)))
+    }
+
+    fn search(&self, panels: usize) -> Result<Search<'a>> {
+        let saddle = Saddle::new(self.pencil, self.tolerance.coupling, panels, self.resources)?;
+        Ok(Search::new(saddle, self.tolerance, self.resources))
+    }
 }
 
 /// The largest eigenpair, from a shift just above an estimate of it.
-fn highest(saddle: &mut Saddle, estimate: f64) -> Result<(f64, Vec<f64>)> {
+fn highest(mut saddle: Saddle, estimate: f64) -> Result<(f64, Vec<f64>)> {
     let (m, shift) = (&saddle.pencil.m, estimate * (1.0 + 4.0 * UPPER_RESIDUAL));
     saddle.count_below(shift)?;
     let (theta, vector) = largest(m, 1e-4, &mut |x, image| saddle.apply(-1.0, x, image))?;

@@ -1,6 +1,5 @@
-use super::certificate::{Audit, audit};
+use super::certificate::{Audit, audit, certify};
 use super::shifted::Search;
-use super::sparse::certify;
 use super::{Options, Solver, Tolerance, spectrum};
 use crate::linalg::{Csr, Pencil, Saddle};
 use crate::runtime::Resources;
