@@ -28,9 +28,9 @@ fn extend(frame: &mut Vec<Point>, vector: Point, least: f64) {
 }
 
 /// A scalar function on the slipping walls.
-struct Node(Vec<Contact>);
+struct WallNode(Vec<Contact>);
 
-impl Node {
+impl WallNode {
     fn flux(&self) -> Point {
         self.0.iter().map(|contact| contact.flux).sum()
     }
@@ -76,12 +76,12 @@ fn is_smooth(a: &Contact, b: &Contact) -> bool {
 
 /// A basis of the slipping fields, one a row, in the space's free unknowns. `None` if nothing slips.
 pub(super) fn slipping_basis(space: &Space, conditions: &Conditions) -> Option<Csr> {
-    let nodes: BTreeMap<usize, Node> =
-        contacts(space, conditions).into_iter().map(|(dof, contacts)| (dof, Node(contacts))).collect();
+    let nodes: BTreeMap<usize, WallNode> =
+        contacts(space, conditions).into_iter().map(|(dof, contacts)| (dof, WallNode(contacts))).collect();
     if nodes.is_empty() {
         return None;
     }
-    let (dimension, bends) = (space.mesh.dimension(), nodes.values().any(Node::bends));
+    let (dimension, bends) = (space.mesh.dimension(), nodes.values().any(WallNode::bends));
     let along = |dof: usize, vector: Point| (0..dimension).map(move |k| (dof + k, vector[k]));
     let (mut rows, mut dof) = (Vec::new(), 0);
     while dof < space.free() {
@@ -129,7 +129,7 @@ pub(super) fn slipping_basis(space: &Space, conditions: &Conditions) -> Option<C
 }
 
 /// The first unknown and the flux of each node that is not weak and lives within this one's cells.
-fn strong_neighbours(node: &Node, nodes: &BTreeMap<usize, Node>) -> Vec<(usize, Point)> {
+fn strong_neighbours(node: &WallNode, nodes: &BTreeMap<usize, WallNode>) -> Vec<(usize, Point)> {
     let mut dofs: Vec<usize> = node.0.iter().flat_map(|contact| contact.within.iter().copied()).collect();
     dofs.sort_unstable();
     dofs.dedup();

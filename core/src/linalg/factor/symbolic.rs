@@ -42,8 +42,9 @@ pub(super) struct FrontShape {
     pub children: u32,
 }
 
+/// Unknowns that one front eliminates together.
 #[derive(Clone, Copy)]
-struct Node {
+struct Supernode {
     start: usize,
     pivots: u32,
     rest: u32,
@@ -52,7 +53,7 @@ struct Node {
     subtree_entries: f64,
 }
 
-impl Node {
+impl Supernode {
     const EMPTY: Self =
         Self { start: 0, pivots: 0, rest: 0, first_child: NONE, next_sibling: NONE, subtree_entries: 0.0 };
 
@@ -65,7 +66,7 @@ impl Node {
 
 struct Tree {
     /// One node for each block, then a root without rows.
-    nodes: Vec<Node>,
+    nodes: Vec<Supernode>,
     rows: Vec<u32>,
 }
 
@@ -103,7 +104,7 @@ fn add_cost(plan: &Plan, cost: &mut Cost, largest_front: &mut f64) {
 }
 
 /// Whether the zeros that a child adds to its parent's front cost less than a front of its own.
-fn worth_merging(child: &Node, parent_size: usize) -> bool {
+fn worth_merging(child: &Supernode, parent_size: usize) -> bool {
     let zeros = child.pivots as usize * (parent_size - child.rest as usize);
     zeros <= 16 + 2 * child.rest as usize
 }
@@ -111,7 +112,7 @@ fn worth_merging(child: &Node, parent_size: usize) -> bool {
 impl Tree {
     fn new(matrix: &BlockMatrix, order: &Order, rank: &[u32]) -> Self {
         let blocks = order.block_ends.len();
-        let mut tree = Self { nodes: vec![Node::EMPTY; blocks + 1], rows: Vec::new() };
+        let mut tree = Self { nodes: vec![Supernode::EMPTY; blocks + 1], rows: Vec::new() };
         let mut block_of_rank = Vec::with_capacity(rank.len());
         order
             .block_ends
@@ -144,7 +145,7 @@ impl Tree {
     /// Gives a block its rows, and merges into it the children that are not worth a front.
     fn settle(&mut self, block: u32, own: std::ops::Range<u32>, rest: &[u32], children: &[u32]) {
         let start = self.rows.len();
-        self.nodes[block as usize] = Node { start, rest: rest.len() as u32, ..Node::EMPTY };
+        self.nodes[block as usize] = Supernode { start, rest: rest.len() as u32, ..Supernode::EMPTY };
         for &child in children {
             let node = self.nodes[child as usize];
             if !worth_merging(&node, self.rows.len() - start + own.len() + rest.len()) {
