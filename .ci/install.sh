@@ -8,14 +8,20 @@ trap 'rm -rf "$elsewhere"' EXIT
 # One build folder, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$project/target}"
 
-# An install compiles the crate anew. Unoptimized, on the tests' dependencies, that takes a tenth of a release build.
-quickly=(--force --locked --debug --config profile.dev.package.infsup.opt-level=0)
+# An install compiles both crates anew. Unoptimized, on the tests' dependencies, that takes a tenth of a release build.
+quickly=(--force --locked --debug --config profile.dev.package.infsup-core.opt-level=0)
 
 # The install below is the package's verification.
-(cd "$project" && cargo package --locked --no-verify)
-tar -xzf "$CARGO_TARGET_DIR"/package/infsup-*.crate -C "$elsewhere"
+rm -f "$CARGO_TARGET_DIR"/package/*.crate
+(cd "$project" && cargo package --locked --no-verify --exclude-lockfile -p infsup-core -p infsup)
+for crate in "$CARGO_TARGET_DIR"/package/*.crate; do tar -xzf "$crate" -C "$elsewhere"; done
 cd "$elsewhere"
-cargo install "${quickly[@]}" --root "$root/package" --path infsup-*
+mv infsup-core-* core
+# The packaged core stands for the one in the registry, and the project's lock file fixes the other versions.
+cp "$project/Cargo.lock" infsup-*/
+core=(--config "patch.crates-io.infsup-core.path='$elsewhere/core'")
+cargo metadata "${core[@]}" --format-version 1 --manifest-path infsup-*/Cargo.toml > /dev/null
+cargo install "${quickly[@]}" "${core[@]}" --root "$root/package" --path infsup-*
 # Cargo reuses its build of an earlier commit from git, so only an empty build folder tests this one.
 cargo install "${quickly[@]}" --root "$root/git" --git "file://$project" infsup
 

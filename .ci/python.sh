@@ -1,16 +1,12 @@
 #!/usr/bin/env bash
 # The Python package: its lints and tests, and both ways to install it. After `cargo test`, little is left to compile.
+# Its tools must be on the PATH: `.ci/run` installs them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 project=$PWD
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$project/target}"
-tools="$CARGO_TARGET_DIR/tools"
 elsewhere=$(mktemp -d)
 trap 'rm -rf "$elsewhere"' EXIT
-
-python3 -m venv "$tools"
-export PATH="$tools/bin:$PATH"
-pip install --quiet maturin mypy pytest ruff numpy scipy pandas matplotlib meshio scikit-fem ngsolve nbclient ipykernel
 
 mapfile -t files < <(git ls-files '*.py' '*.pyi' '*.ipynb')
 ruff check --no-cache "${files[@]}"
@@ -18,7 +14,7 @@ ruff check --no-cache "${files[@]}"
 mapfile -t typed < <(git ls-files '*.py' ':!python/tests' ':!examples')
 mypy --cache-dir "$CARGO_TARGET_DIR/mypy" --strict "${typed[@]}"
 
-# The development profile, in which the tests have compiled the crate already.
+# The development profile, in which the tests have compiled both crates already.
 export MATURIN_PEP517_ARGS="--profile dev ${MATURIN_PEP517_ARGS:-}"
 pip wheel --quiet --no-deps --no-build-isolation --wheel-dir "$elsewhere" .
 pip install --quiet --no-deps --force-reinstall "$elsewhere"/infsup-*.whl
@@ -32,5 +28,5 @@ check_install() {
     (cd "$elsewhere" && fresh/bin/python "$project/.ci/main_job.py")
 }
 check_install "$elsewhere"/infsup-*.whl
-# A clone compiles the crate anew. Unoptimized that is quick, and leaves the tests' build alone.
-MATURIN_PEP517_ARGS+=" --config profile.dev.package.infsup.opt-level=0" check_install "git+file://$project"
+# A clone compiles both crates anew. Unoptimized that is quick, and leaves the tests' build alone.
+MATURIN_PEP517_ARGS+=" --config profile.dev.package.infsup-core.opt-level=0" check_install "git+file://$project"

@@ -49,8 +49,8 @@ mod job;
 mod report;
 
 use infsup_core::{
-    analysis, assembly, digits, element, error, form, formula, linalg, mesh, names, problem, proof, runtime,
-    solve, space,
+    analysis, assembly, digits, element, error, form, formula, linalg, mesh, names, problem, proof, raster,
+    runtime, solve, space,
 };
 
 pub use analysis::{BareRows, Constant, Measurement, Verdict};

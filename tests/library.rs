@@ -148,3 +148,27 @@ fn work_can_be_cancelled() {
     });
     assert!(matches!(ended, Err(Error::Cancelled)));
 }
+
+/// As docs/library.md shows it.
+#[test]
+fn the_manuals_first_example() -> infsup::Result<()> {
+    use infsup::{InfSup, Mesh};
+
+    let analysis = InfSup::new("taylor-hood").run(&Mesh::read("meshes/l-shape.msh")?)?;
+    println!("β = {:?}; modes at [mode, cell, corner]: {:?}", analysis.beta(), analysis.modes().dim());
+    assert_eq!(analysis.kernel(), 1);
+    Ok(())
+}
+
+/// The same.
+#[test]
+fn the_manuals_second_example() -> infsup::Result<()> {
+    use infsup::{Meshes, Pairs, Run};
+
+    let report = Run::new(Pairs::new("rt0-p1"), Meshes::new("crossed").n([4, 8, 16])).run()?;
+    for row in report.rows() {
+        println!("h = {:?}, β = {:?}", row.h, row.beta);
+    }
+    assert_eq!(report.rows().count(), 3);
+    Ok(())
+}

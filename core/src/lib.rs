@@ -22,6 +22,7 @@ pub mod mesh;
 pub mod names;
 pub mod problem;
 pub mod proof;
+pub mod raster;
 pub mod runtime;
 pub mod solve;
 pub mod space;

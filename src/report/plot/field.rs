@@ -9,10 +9,11 @@ use super::drawing::Drawing;
 use super::frame::{Frame, Ruler};
 use super::geometry::{Point, Rect, Segment, distance, is_drawable};
 use super::legend::{Entry, Marker, colour};
-use super::raster::{Palette, Raster};
+use super::palette::Palette;
 use super::scale::{Scale, Side};
 use super::solid::Solid;
 use crate::error::Result;
+use crate::raster::Raster;
 use crate::report::{Cell, Digits};
 
 #[derive(Clone, Debug, Default)]
@@ -147,7 +148,7 @@ impl Field {
         if view.range.is_some() {
             canvas.image(
                 Rect { min: [0.0; 2], max: size },
-                &self.colours(size, view, pixel).png(view.palette)?,
+                &view.palette.png(&self.colours(size, view, pixel))?,
             );
         }
         let edges = (self.mesh_lines.len() <= MAX_EDGES).then(|| pixels(&self.mesh_lines));
@@ -291,7 +292,7 @@ fn colour_bar(canvas: &mut Canvas, size: Point, range: f64, palette: Palette) ->
     };
     let mut bar = Canvas::default();
     let frame = Rect { min: [0.0; 2], max: extent };
-    bar.image(frame, &Raster::colour_bar(horizontal).png(palette)?);
+    bar.image(frame, &palette.png(&Raster::colour_bar(horizontal))?);
     bar.line(&frame.outline(), Pen::solid(INK, 0.6));
     let along = Ruler::new(Scale::linear(
         side,

@@ -1,5 +1,7 @@
 //! Points and boxes in the plane of a picture.
 
+pub(super) use crate::raster::step;
+
 pub(super) type Point = [f64; 2];
 pub(super) type Segment = [Point; 2];
 
@@ -20,11 +22,6 @@ pub(super) fn distance_to_line(point: Point, line: &[Point]) -> f64 {
         distance(point, step(a, share.clamp(0.0, 1.0), along))
     };
     line.iter().zip(line.iter().skip(1).chain(line.last())).map(to_segment).fold(f64::INFINITY, f64::min)
-}
-
-/// `point + factor · direction`.
-pub(super) fn step(point: Point, factor: f64, direction: Point) -> Point {
-    [point[0] + factor * direction[0], point[1] + factor * direction[1]]
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -9,7 +9,7 @@ mod field;
 mod frame;
 mod geometry;
 mod legend;
-mod raster;
+mod palette;
 mod scale;
 mod solid;
 #[cfg(test)]

@@ -5,9 +5,9 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Canvas, GREY, INK, Pen, SMALL};
 use super::field::{View, mesh_pen};
 use super::geometry::{Point, Rect, Segment, distance, is_drawable, step};
-use super::raster::Raster;
 use crate::error::Result;
 use crate::mesh::geometry::facet_normal;
+use crate::raster::{Raster, Scene};
 use crate::report::picture::encode_png;
 
 /// To the right, upwards, and towards the eye.
@@ -50,26 +50,17 @@ impl Solid {
         };
 
         let dots = size.map(|side| (side * RESOLUTION) as usize);
-        let mut colours = Raster::new(dots, self.faces.len() as f64 > 2.0 * size[0] * size[1]);
-        let (grid, count) = (colours.grid, dots[0] * dots[1]);
-        let (mut depths, mut shadows) = (vec![f64::NEG_INFINITY; count], vec![0; count]);
+        let mut scene = Scene::new(Raster::new(dots, self.faces.len() as f64 > 2.0 * size[0] * size[1]));
         for (corners, values) in faces() {
             let corners: Vec<Seen> = corners.iter().map(|&corner| dot(corner)).collect();
-            let shadow = shadow(&corners, values.is_empty());
-            let level = |k: usize| values.get(k).map_or(0.0, |&value| view.level(value));
-            let data: Vec<_> = corners.iter().enumerate().map(|(k, at)| [at[2], level(k)]).collect();
-            let outline: Vec<_> = corners.iter().map(|at| [at[0], at[1]]).collect();
-            grid.scan(&outline, &data, &mut |index, [depth, level]| {
-                if depth > depths[index] {
-                    (depths[index], shadows[index]) = (depth, shadow);
-                    colours.set(index, (!values.is_empty()).then_some(level));
-                }
-            });
+            let levels: Vec<f64> = values.iter().map(|&value| view.level(value)).collect();
+            scene.add(&corners, &levels, shadow(&corners, values.is_empty()));
         }
+        let Scene { colours, depths, shadows } = scene;
 
         let mut own = Canvas::default();
         let place = Rect { min: [0.0; 2], max: size };
-        own.image(place, &colours.png(view.palette)?);
+        own.image(place, &view.palette.png(&colours)?);
         own.image(place, &black_png(dots, &shadows)?);
         let visible = |lines: &[[Seen; 2]]| -> Vec<Segment> {
             let sound = lines.iter().filter(|ends| is_sound(&ends[..]));

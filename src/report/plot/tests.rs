@@ -2,10 +2,11 @@ use resvg::tiny_skia::Pixmap;
 use resvg::usvg::roxmltree::Document;
 
 use super::canvas::{SMALL, text_width, wrap};
-use super::raster::{Palette, Raster};
+use super::palette::Palette;
 use super::scale::{Scale, Side};
 use super::{Axis, Chart, Field, Panel, Polygon, Series, Solid, Style, draw, draw_groups};
 use crate::mesh::Point;
+use crate::raster::Raster;
 
 const STYLES: [Style; 5] = [Style::Marked, Style::Reduced, Style::Line, Style::Dots, Style::Stems];
 
@@ -159,7 +160,7 @@ fn large_data_gives_small_files() {
 #[test]
 fn shading_is_bilinear_without_seams_and_keeps_jumps() {
     let pixels = |raster: &Raster| {
-        Pixmap::decode_png(&raster.png(Palette::Signed).unwrap()).unwrap().pixels().to_vec()
+        Pixmap::decode_png(&Palette::Signed.png(raster).unwrap()).unwrap().pixels().to_vec()
     };
     let bar = pixels(&Raster::colour_bar(true));
     let mut raster = Raster::new([40, 20], false);

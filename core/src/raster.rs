@@ -1,31 +1,28 @@
-//! The colours of a field as a PNG image. It has no seams, and its size does not grow with the mesh.
+//! Polygons with values at their corners, turned into pixels. The pictures' only loop that needs optimizing.
 
-use super::geometry::{Point, Rect, is_drawable, step};
-use crate::error::Result;
-use crate::report::picture::encode_png;
+type Point = [f64; 2];
 
-/// The palette holds transparency, then the colours from −1 to 1, then a grey for values that are not finite.
-const LEVELS: u8 = 253;
+/// A pixel is 0 where it is clear, 1 to this for the values from −1 to 1, and one more where its value is not finite.
+pub const LEVELS: u8 = 253;
 const UNDEFINED: u8 = LEVELS + 1;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Palette {
-    /// Blue below zero and red above.
-    Signed,
-    /// From a dark zero, which stands out.
-    Height,
-    /// From a pale zero, under arrows.
-    Length,
+pub struct Raster {
+    grid: Grid,
+    /// By rows.
+    pub pixels: Vec<u8>,
 }
 
-pub(super) struct Raster {
-    pub(super) grid: Grid,
-    pixels: Vec<u8>,
+/// The same for faces in space, of which near ones hide far ones.
+pub struct Scene {
+    pub colours: Raster,
+    /// Toward the eye.
+    pub depths: Vec<f64>,
+    pub shadows: Vec<u8>,
 }
 
 /// The points at which an image is sampled.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+struct Grid {
     size: [usize; 2],
     /// Whether each pixel is sampled at a random point, not at its centre. Cells as small as
     /// pixels need this: regular samples of a checkerboard show broad bands that are not there.
@@ -33,51 +30,53 @@ pub(super) struct Grid {
 }
 
 impl Raster {
-    pub(super) fn new(size: [usize; 2], jittered: bool) -> Self {
+    pub fn new(size: [usize; 2], jittered: bool) -> Self {
         Self { grid: Grid { size, jittered }, pixels: vec![0; size[0] * size[1]] }
     }
 
-    /// All colours, from left to right or from the bottom up.
-    pub(super) fn colour_bar(horizontal: bool) -> Self {
+    /// All levels, from left to right or from the bottom up.
+    pub fn colour_bar(horizontal: bool) -> Self {
         let (count, levels) = (usize::from(LEVELS), 1..=LEVELS);
         let (size, pixels) =
             if horizontal { ([count, 1], levels.collect()) } else { ([1, count], levels.rev().collect()) };
         Self { grid: Grid { size, jittered: false }, pixels }
     }
 
-    /// The colours span −1 to 1. Without a value the pixel is clear.
-    pub(super) fn set(&mut self, index: usize, value: Option<f64>) {
-        self.pixels[index] = value.map_or(0, level);
+    pub fn size(&self) -> [usize; 2] {
+        self.grid.size
     }
 
     /// Shades a convex polygon, given in pixels, between the values at its corners.
-    pub(super) fn shade(&mut self, corners: &[Point], values: &[f64]) {
-        self.grid.scan(corners, values.as_chunks().0, &mut |index, [value]| self.set(index, Some(value)));
+    pub fn shade(&mut self, corners: &[Point], values: &[f64]) {
+        self.grid
+            .scan(corners, values.as_chunks().0, &mut |index, [value]| self.pixels[index] = level(value));
+    }
+}
+
+impl Scene {
+    pub fn new(colours: Raster) -> Self {
+        let count = colours.pixels.len();
+        Self { colours, depths: vec![f64::NEG_INFINITY; count], shadows: vec![0; count] }
     }
 
-    pub(super) fn png(&self, palette: Palette) -> Result<Vec<u8>> {
-        let colour = |k: u8| {
-            let place = f64::from(k) / f64::from(LEVELS - 1);
-            match palette {
-                // The darkest ends are left out: red and blue are hard to tell apart there.
-                Palette::Signed => colorous::RED_BLUE.eval_continuous(0.89 - 0.78 * place),
-                Palette::Height => colorous::VIRIDIS.eval_continuous(place),
-                Palette::Length => colorous::YELLOW_GREEN_BLUE.eval_continuous(0.04 + 0.58 * place),
+    /// A convex face whose corners have a depth as their third coordinate. Without values it is clear.
+    pub fn add(&mut self, corners: &[crate::mesh::Point], values: &[f64], shadow: u8) {
+        let data = Vec::from_iter(
+            corners.iter().enumerate().map(|(k, at)| [at[2], values.get(k).copied().unwrap_or(0.0)]),
+        );
+        let outline = Vec::from_iter(corners.iter().map(|at| [at[0], at[1]]));
+        self.colours.grid.scan(&outline, &data, &mut |index, [depth, value]| {
+            if depth > self.depths[index] {
+                (self.depths[index], self.shadows[index]) = (depth, shadow);
+                self.colours.pixels[index] = if values.is_empty() { 0 } else { level(value) };
             }
-        };
-        let colours = (0..LEVELS).map(|k| colour(k).into_array());
-        let palette: Vec<u8> = [[255; 3]].into_iter().chain(colours).chain([[128; 3]]).flatten().collect();
-        encode_png(self.grid.size.map(|side| side as u32), &self.pixels, |encoder| {
-            encoder.set_color(png::ColorType::Indexed);
-            encoder.set_palette(palette);
-            encoder.set_trns(vec![0]);
-        })
+        });
     }
 }
 
 impl Grid {
     /// Visits the pixels of a convex polygon, with numbers between those at its corners.
-    pub(super) fn scan<const K: usize>(
+    fn scan<const K: usize>(
         self,
         corners: &[Point],
         values: &[[f64; K]],
@@ -104,14 +103,16 @@ impl Grid {
         let edges: [Point; N] = std::array::from_fn(|k| step(corners[(k + 1) % N], -1.0, corners[k]));
         let turns: [f64; N] = std::array::from_fn(|k| cross(edges[(k + N - 1) % N], edges[k]));
         let sign = turns[0].signum();
-        let (true, Some(extent)) = (turns.iter().all(|turn| turn * sign > 0.0), Rect::of(corners)) else {
+        if !turns.iter().all(|turn| turn * sign > 0.0) {
             return false;
-        };
+        }
+        let [low, high] = [f64::min, f64::max]
+            .map(|pick| corners.iter().fold(corners[0], |a, b| [pick(a[0], b[0]), pick(a[1], b[1])]));
         // Twice the area between edge k and a point, positive inside.
         let area = |k: usize, point: Point| sign * cross(edges[k], step(point, -1.0, corners[k]));
-        for row in extent.min[1] as usize..self.size[1].min(extent.max[1] as usize + 1) {
+        for row in low[1] as usize..self.size[1].min(high[1] as usize + 1) {
             // Each edge bounds the row's columns on one side, so a slanted sliver costs only its own pixels.
-            let (mut left, mut right) = (extent.min[0], extent.max[0]);
+            let (mut left, mut right) = (low[0], high[0]);
             for (k, edge) in edges.iter().enumerate() {
                 let at_zero = area(k, [0.0, row as f64]).max(area(k, [0.0, row as f64 + 1.0]));
                 match -sign * edge[1] {
@@ -149,12 +150,17 @@ impl Grid {
     }
 }
 
+/// `point + factor · direction`.
+pub fn step(point: Point, factor: f64, direction: Point) -> Point {
+    [point[0] + factor * direction[0], point[1] + factor * direction[1]]
+}
+
 fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
 fn level(value: f64) -> u8 {
-    if !is_drawable(value) {
+    if value.is_nan() || value.abs() >= 1e300 {
         return UNDEFINED;
     }
     1 + ((value.clamp(-1.0, 1.0) + 1.0) / 2.0 * f64::from(LEVELS - 1)).round() as u8
