@@ -101,6 +101,8 @@ class Sequence(Record):
     """`stable`, `decaying`, `spurious` or `inconclusive`. A sequence of degrees gets none."""
     reason: str
     proof: str | None
+    evidence: str
+    """What the verdict rests on: `proof`, `local constant`, `symbol` or `β alone`."""
     set: str | None = None
 
 
@@ -186,8 +188,8 @@ class SolveRow(SolveSequence):
     dimension: int
 
 
-class SymbolRow(Record):
-    """The bands of one pair on an infinite mesh."""
+class OnFamily(Record):
+    """A method on a periodic family."""
 
     pair: str
     problem: str
@@ -195,6 +197,11 @@ class SymbolRow(Record):
     mesh: str
     domain: str
     split: str | None
+
+
+class SymbolRow(OnFamily):
+    """The bands of one pair on an infinite mesh."""
+
     n: int | None
     period: list[int]
     dofs_v: int
@@ -216,15 +223,9 @@ class SymbolRow(Record):
     warnings: list[str]
 
 
-class ProofRow(Record):
+class ProofRow(OnFamily):
     """What is proved about one pair on a periodic family."""
 
-    pair: str
-    problem: str
-    stab: str
-    mesh: str
-    domain: str
-    split: str | None
     proof: str
     """`stable`, `unstable` or `open`."""
     reason: str
@@ -238,15 +239,9 @@ class ProofRow(Record):
     warnings: list[str]
 
 
-class AtlasRow(Record):
+class AtlasRow(OnFamily):
     """One pair on one periodic family. The measured values are those of the finest mesh."""
 
-    pair: str
-    problem: str
-    stab: str
-    mesh: str
-    domain: str
-    split: str | None
     proof: str
     reason: str
     n: int

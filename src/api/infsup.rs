@@ -1,9 +1,8 @@
 //! The short path through the library: a [`Mesh`] and an [`InfSup`] give an [`Analysis`].
 
-use crate::analysis::{Grounds, Judged, ModeKind, Request, Trend, measure, modes};
+use crate::analysis::{Assessment, Criterion, ModeKind, Request, Trend, measure, modes};
 use crate::error::refuse;
 use crate::experiment::{Context, Spec};
-use crate::linalg::Pencil;
 use crate::linalg::eigen::Options;
 use crate::mesh::Periodic;
 use crate::problem::{Discretization, Setting};
@@ -107,7 +106,7 @@ impl InfSup {
 
     /// The matrices, without the constrained unknowns, as `infsup run --export` writes them.
     pub fn assemble(&self, mesh: &Mesh) -> Result<Assembled> {
-        Ok(Assembled::of(Discretization::new(&mesh.0, &self.setting()?)?.system()?.pencil))
+        Assembled::of(&Discretization::new(&mesh.0, &self.setting()?)?)
     }
 
     /// Assembles and solves, on the threads of the current `rayon` pool.
@@ -115,7 +114,7 @@ impl InfSup {
         self.eigensolver.clone().check()?;
         let (setting, resources) = (self.setting()?, Resources::default());
         let options = Options { kernel_modes: true, ..self.eigensolver.options() };
-        let request = Request { options, constants: self.constants.clone(), judged: Judged::No };
+        let request = Request { options, constants: self.constants.clone(), criterion: Criterion::None };
         let measured = measure(&mesh.0, &setting, &request, &resources)?;
         let (mut spurious, mut lowest) = (Vec::new(), Vec::new());
         for mode in modes(&measured, false, &resources)? {
@@ -150,13 +149,10 @@ pub struct Assembled {
 }
 
 impl Assembled {
-    pub(crate) fn of(Pencil { a, copies, b, m, c, .. }: Pencil) -> Self {
-        Self {
-            a: Matrix::new(a.repeated(copies)),
-            b: Matrix::new(b),
-            m: Matrix::new(m),
-            c: c.map(Matrix::new),
-        }
+    pub(crate) fn of(discretization: &Discretization) -> Result<Self> {
+        let (matrices, c) = discretization.exported(&discretization.system()?.pencil);
+        let [a, b, m] = matrices.map(Matrix::new);
+        Ok(Self { a, b, m, c: c.map(Matrix::new) })
     }
 }
 
@@ -305,14 +301,16 @@ pub fn verdict(sequence: &[Analysis]) -> (Verdict, Option<f64>) {
 
 fn trend(sequence: &[Analysis]) -> Result<Trend> {
     let resources = Resources::default();
-    let members = sequence.iter().map(|analysis| Periodic::recognized(&analysis.mesh.0));
-    let grounds = match sequence.first() {
-        Some(first) => Grounds::new(&first.setting, members, &resources)?,
-        None => Grounds::default(),
-    };
+    let mut assessment = Assessment::default();
+    if let Some(Analysis { setting, mesh, .. }) = sequence.first() {
+        let formulation = setting.resolve(mesh.0.shapes())?;
+        let member =
+            |analysis: &Analysis| Periodic::recognized(&analysis.mesh.0, formulation.follows_corner_order());
+        assessment = Assessment::new(&formulation, sequence.iter().map(member), &resources)?;
+    }
     let level = |Analysis { mesh, setting, options, .. }: &Analysis| {
-        let request = Request { options: *options, constants: Vec::new(), judged: grounds.needs() };
+        let request = Request { options: *options, constants: Vec::new(), criterion: assessment.criterion };
         measure(&mesh.0, setting, &request, &resources).map(|measured| measured.level)
     };
-    grounds.trend(&sequence.iter().map(level).collect::<Result<Vec<_>>>()?, &resources)
+    assessment.trend(&sequence.iter().map(level).collect::<Result<Vec<_>>>()?, &resources)
 }

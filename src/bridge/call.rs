@@ -113,7 +113,7 @@ impl Call {
         self.start(&Machine::default(), |keywords, mut context, _| {
             let mut spec = Assemble::default();
             fill(spec.parameters(), keywords, &mut context)?;
-            Ok((Assembled::of(spec.perform(&mut context)?), context.warnings))
+            Ok((spec.perform(&mut context)?, context.warnings))
         })
     }
 

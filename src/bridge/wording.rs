@@ -59,6 +59,35 @@ fn literal(parameter: &mut Parameter, word: &str) -> Option<String> {
 mod tests {
     use super::reworded;
 
+    /// Each `--word` in the source below `folder`, outside its tests.
+    fn flags(folder: &std::path::Path, found: &mut Vec<String>) {
+        for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.file_name().unwrap().to_string_lossy().contains("tests") {
+                continue;
+            } else if path.is_dir() {
+                flags(&path, found);
+                continue;
+            }
+            let text = std::fs::read_to_string(path).unwrap();
+            let words = text.split("mod tests {").next().unwrap().split("--").skip(1);
+            let name =
+                |rest: &str| rest.chars().take_while(|&c| c.is_ascii_lowercase() || c == '-').collect();
+            found.extend(words.filter(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase())).map(name));
+        }
+    }
+
+    #[test]
+    fn every_flag_that_a_message_names_is_a_parameter() {
+        let mut found = Vec::new();
+        for folder in ["core/src", "src/io", "src/experiment"] {
+            flags(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut found);
+        }
+        assert!(found.len() > 100);
+        // This one is cargo's.
+        found.retain(|flag| flag != "features" && super::keyword(flag, "").is_none());
+        assert!(found.is_empty(), "{found:?}");
+    }
+
     #[test]
     fn flags_become_keywords_with_their_values() {
         for (flags, keywords) in [

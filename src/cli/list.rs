@@ -2,12 +2,12 @@
 
 use crate::analysis::Constant;
 use crate::element::{ALIASES, enrichments, families, shape_names};
-use crate::experiment::Definitions;
+use crate::experiment::{Definitions, PROBLEM_FILES};
 use crate::form::read_problem;
 use crate::job::{BUILT_IN, Study};
 use crate::mesh::{Domain, Family, Split};
 use crate::names::Choice;
-use crate::problem::{METHODS, Method, PROBLEM_FILES};
+use crate::problem::{METHODS, Method};
 use crate::report::{Cell, Column, Outcome, Table};
 use crate::solve::Case;
 use clap::ValueEnum;
@@ -86,7 +86,7 @@ fn entries(topic: Topic, definitions: &Definitions) -> Vec<Vec<String>> {
                 "B₂A₂₂⁻¹B₂ᵀ: what eliminating the enrichment +NAME leaves (Knobloch–Tobiska)",
             );
             let own = |method: &Method| {
-                Some(vec![format!("{}:γ", method.name()), format!("γ {}", method.form()?.line())])
+                Some(vec![format!("{}:γ", method.name()), format!("γ {}", method.form().ok()?.line())])
             };
             let defined = definitions.methods.iter().filter_map(own).collect();
             [plain([("none", "0")]), weighted.to_vec(), plain([condensed]), defined].concat()

@@ -5,9 +5,8 @@ use super::meshes::Meshes;
 use super::pairs::Pairs;
 use super::parameter::{Parameter, Spec};
 use super::plan::Plan;
-use crate::Result;
 use crate::error::refuse;
-use crate::linalg::Pencil;
+use crate::{Assembled, Result};
 
 #[derive(Default)]
 pub(crate) struct Assemble {
@@ -22,13 +21,13 @@ impl Spec for Assemble {
 }
 
 impl Assemble {
-    pub fn perform(&self, context: &mut Context) -> Result<Pencil> {
+    pub fn perform(&self, context: &mut Context) -> Result<Assembled> {
         let plan = Plan::new(&self.pairs.settings(context)?, &self.meshes, true, context)?;
         let places = plan.cases(|place| place).concat();
         let [place] = &places[..] else {
             refuse!("these are {} cases. Assemble one pair under one stabilization on one mesh", places.len())
         };
         let discretization = place.discretization(&context.resources)?;
-        context.resources.phase("assemble", || Ok(discretization.system()?.pencil))
+        context.resources.phase("assemble", || Assembled::of(&discretization))
     }
 }

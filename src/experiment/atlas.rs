@@ -31,7 +31,7 @@ spec! {
 pub(crate) struct AtlasEntry {
     pub place: Place,
     pub proof: ProofRow,
-    /// With one row. `None` for a large period.
+    /// With one row. `None` for a large period, or forms that have no symbol.
     pub symbol: Option<Symbols>,
     /// From coarse to fine.
     pub rows: Vec<Measurement>,
@@ -49,12 +49,7 @@ impl Atlas {
         let mut places = Vec::new();
         for split in &self.splits {
             let meshes = Meshes { split: (split != "none").then(|| split.clone()), ..self.meshes.clone() };
-            places.extend(
-                Plan::new(&settings, &meshes, true, context)?
-                    .classical("atlas")?
-                    .cases(|place| place)
-                    .concat(),
-            );
+            places.extend(Plan::new(&settings, &meshes, true, context)?.cases(|place| place).concat());
         }
         places.iter().try_for_each(|place| place.periodic("atlas").map(drop))?;
         let mut entries = Vec::new();
@@ -67,8 +62,14 @@ impl Atlas {
     /// `None` if one of its cases has failed, or is another shard's.
     fn entry(&self, place: Place, context: &mut Context) -> Result<Option<AtlasEntry>> {
         let (periodic, planned) = (place.periodic("atlas")?.0, &place.planned);
-        let mut pairs =
-            self.pairs.clone().pair(planned.pair.as_str()).stab(planned.setting.stabilization.to_string());
+        let formulation = &planned.formulation;
+        let mut pairs = self.pairs.clone().stab(formulation.setting.stabilization.to_string());
+        pairs.pair = Vec::from_iter((!self.pairs.pair.is_empty()).then(|| formulation.pair.to_string()));
+        pairs.set = formulation
+            .changed_parameters()
+            .iter()
+            .flat_map(|set| set.split(',').map(String::from))
+            .collect();
         let mut meshes = Meshes::new(periodic.family.name());
         meshes.split = periodic.split.map(|split| split.to_string());
         meshes.domain.extend((!self.meshes.domain.is_empty()).then(|| periodic.domain.to_string()));
@@ -85,12 +86,16 @@ impl Atlas {
         let mut modes = modes.perform(context)?;
         // The symbol is planned whatever the other shards hold, so that all of them count the same cases.
         let period = periodic.period().iter().product::<usize>();
-        let sample = crate::problem::Discretization::new(&periodic.mesh(fine)?, &planned.setting)?;
-        let unknowns = (sample.v.free() + sample.q.free()) * period / fine.pow(periodic.dimension() as u32);
+        let sample =
+            crate::problem::Discretization::new(&periodic.mesh(fine)?, &planned.formulation.setting)?;
+        let unknowns = (sample.v_side.constraints.size() + sample.q_side.constraints.size()) * period
+            / fine.pow(periodic.dimension() as u32);
         (pairs.dirichlet, pairs.slip) = (Vec::new(), Vec::new());
-        let symbol = (unknowns <= MOST_IN_A_PERIOD)
-            .then(|| Fourier::new(pairs, meshes).perform(context))
-            .transpose()?;
+        let symbol = (unknowns <= MOST_IN_A_PERIOD
+            && !formulation.varies_in_space()
+            && formulation.boundary_field().is_none())
+        .then(|| Fourier::new(pairs, meshes).perform(context))
+        .transpose()?;
 
         let mut rows: Vec<Measurement> = others.rows().chain(modes.spectra.rows()).cloned().collect();
         rows.sort_by_key(|row| row.n);

@@ -11,7 +11,7 @@ use super::sweep::{Sweep, SweepPoint};
 use crate::analysis::{Level, Measurement, Request};
 use crate::linalg::eigen::Options;
 use crate::mesh::Domain;
-use crate::problem::{Setting, Stabilization};
+use crate::problem::{Problem, Setting};
 use crate::runtime::Resources;
 use crate::solve::{self, Errors, Task};
 use crate::space::Function;
@@ -102,7 +102,8 @@ impl Compare {
     fn settings(&self, context: &mut Context) -> Result<Vec<Vec<Setting>>> {
         let mut pairs = self.pairs.clone();
         let mut with = self.with.clone();
-        if pairs.pair.is_empty() {
+        if pairs.pair.is_empty() && pairs.problem.as_ref().is_none_or(|name| name.parse::<Problem>().is_ok())
+        {
             pairs.pair = vec!["q1-q1".into()];
             if pairs.stab == ["none"] && with.is_empty() {
                 pairs.stab = DEFAULT_STABILIZATIONS.map(String::from).into();
@@ -110,20 +111,23 @@ impl Compare {
             }
         }
         let mut settings = pairs.settings(context)?;
-        let plain = Setting { stabilization: Stabilization::None, ..settings[0][0].clone() };
-        settings.extend(with.into_iter().map(|pair| vec![Setting { pair, ..plain.clone() }]));
+        if !with.is_empty() {
+            settings.extend(
+                Pairs { pair: with, stab: vec!["none".into()], degree: Vec::new(), ..pairs }
+                    .settings(context)?,
+            );
+        }
         Ok(settings)
     }
 
     pub(crate) fn perform(&self, context: &mut Context) -> Result<Comparison> {
         let options = Options { upper: true, ..self.eigensolver.options() };
         let case: Option<solve::Case> = self.case.as_deref().map(str::parse).transpose()?;
-        let plan = Plan::new(&self.settings(context)?, &self.meshes, false, context)?
-            .classical("compare")?
-            .judged(&context.resources)?;
+        let plan =
+            Plan::new(&self.settings(context)?, &self.meshes, false, context)?.judged(&context.resources)?;
         let cases = plan.cases(|place| {
             let default =
-                if place.planned.formulation.is_flow { solve::Case::Vortex } else { solve::Case::Sine };
+                if place.planned.formulation.is_flow() { solve::Case::Vortex } else { solve::Case::Sine };
             // The other domains are made of unit squares, or hold one.
             let fitted = matches!(place.mesh().domain(), None | Some(Domain::Rectangle(_)));
             CompareCase {
@@ -146,7 +150,7 @@ impl Compare {
                     place: case.compare,
                 });
             }
-            sequences.push(Sequence::of(planned, results, &context.resources)?);
+            sequences.push(Sequence::of(planned, results, context)?);
         }
         let sweeps = sweeps(&rows);
         let cavities = if context.draws && context.shard.is_none() {
@@ -182,7 +186,7 @@ fn cavities(rows: &[Compared], sweeps: &[Sweep], context: &mut Context) -> Resul
             Sweep::member(&row.place, &row.place.mesh().label()).is_some_and(|(label, _, weight)| {
                 sweeps.iter().any(|sweep| sweep.label == label && !sweep.stands_out(weight))
             });
-        row.is_finest && row.place.planned.formulation.is_flow && !is_hidden
+        row.is_finest && row.place.planned.formulation.is_flow() && !is_hidden
     };
     let cavity = rows.iter().filter(is_shown).take(MAX_CAVITIES).map(|row| row.place.clone()).collect();
     let mut cavities = Vec::new();
@@ -224,7 +228,7 @@ impl Case for CompareCase {
         }
         match solve::solve(
             measured.discretization.mesh(),
-            &self.compare.planned.setting,
+            &self.compare.planned.formulation.setting,
             &self.task,
             resources,
         ) {
@@ -264,7 +268,12 @@ impl Case for CavityCase {
         let mut pressures = Vec::new();
         let mut omissions = Vec::new();
         for place in &self.cavity {
-            match solve::solve(&place.build_mesh(resources)?, &place.planned.setting, &task, resources) {
+            match solve::solve(
+                &place.build_mesh(resources)?,
+                &place.planned.formulation.setting,
+                &task,
+                resources,
+            ) {
                 Ok(solution) => pressures.push(Some((solution.q.coefficients, solution.spurious > 0))),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(reason) => {

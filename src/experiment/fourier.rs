@@ -9,7 +9,8 @@ use super::sweep::{Sweep, SweepPoint};
 use crate::Result;
 use crate::error::refuse;
 use crate::mesh::Periodic;
-use crate::proof::{Symbol, Theta, depends_on_scale};
+use crate::problem::Formulation;
+use crate::proof::{Absent, Ranks, Symbol, Theta};
 use crate::runtime::Resources;
 use crate::solve::Errors;
 use crate::space::{Part, Space};
@@ -135,8 +136,7 @@ impl Fourier {
         let mut cases = Vec::new();
         for places in plan.cases(|place| place) {
             let planned = &places[0].planned;
-            let sizes =
-                if depends_on_scale(&planned.setting, &planned.formulation) { places.len() } else { 1 };
+            let sizes = if takes_n(&planned.formulation) { places.len() } else { 1 };
             for place in places.into_iter().take(sizes) {
                 let (periodic, n) = place.periodic("fourier")?;
                 if !self.theta.is_empty() && self.theta.len() != periodic.dimension() {
@@ -170,7 +170,12 @@ impl Fourier {
         };
         for (case, (row, cuts, modes)) in context.compute(vec![cases])?.into_iter().flatten() {
             if !cuts.is_empty() {
-                let q = Symbol::discretize(&case.fourier.planned.setting, case.periodic, case.n)?.q_side;
+                let q = Symbol::discretize(
+                    &case.fourier.planned.formulation,
+                    case.periodic,
+                    1.0 / case.n as f64,
+                )?
+                .q_side;
                 let modes = modes.iter().map(|coefficients| q.parts(coefficients, Space::total)).collect();
                 report.portraits.push(Portrait { row: report.rows.len(), cuts, modes });
             }
@@ -187,6 +192,11 @@ impl Fourier {
         report.sweeps.retain(|sweep| sweep.points.len() > 1);
         Ok(report)
     }
+}
+
+/// Whether a row is about cells of one size. For a problem from a file it always is.
+fn takes_n(formulation: &Formulation) -> bool {
+    !formulation.is_scale_free() || formulation.norm_name() == "own"
 }
 
 impl SymbolRow {
@@ -220,9 +230,30 @@ impl Case for FourierCase {
     fn compute(&self, resources: &Resources) -> Result<Self::Output> {
         let Self { periodic, n, .. } = *self;
         let (planned, dimension) = (&self.fourier.planned, periodic.dimension());
-        let symbol = resources.phase("assemble", || Symbol::new(&planned.setting, periodic, n))?;
+        let symbol = match resources
+            .phase("assemble", || Symbol::new(&planned.formulation, periodic, 1.0 / n as f64))?
+        {
+            Ok(symbol) => symbol,
+            Err(Absent(reason)) => refuse!("{reason}. Use `infsup run`"),
+        };
         let (bands, mu_max) = resources.phase("bands", || symbol.search(true, &resources.cancel))?;
-        let mut warnings = Vec::from_iter(symbol.discretization.idle_stabilization());
+        let (formulation, unit) = (&symbol.discretization.formulation, planned.formulation.unit());
+        if !(unit * unit).is_normal() {
+            refuse!("the bands would be of the size ({unit:.0e})², beyond double precision. Rescale b");
+        }
+        let mut warnings = [symbol.warnings.clone(), symbol.discretization.warnings()].concat();
+        if !formulation.is_scale_free() {
+            warnings.push(
+                "the bands change with the size of the cells, so `beta_limit` bounds no β on a domain".into(),
+            );
+        } else if (bands.lowest, bands.flat) == (Some(0.0), 0)
+            && Ranks::new(&symbol)?.confirmed(&bands)?.is_none()
+        {
+            warnings.push(
+                "the lowest band is below what rounding resolves, but no rank confirms that it vanishes"
+                    .into(),
+            );
+        }
         let given: Theta = std::array::from_fn(|k| self.theta.get(k).copied().unwrap_or(0.0));
         let mu = (!self.theta.is_empty()).then(|| symbol.bands(symbol.off_the_origin(given))).transpose()?;
         if mu.is_some() && symbol.is_near_the_origin(given) {
@@ -237,29 +268,29 @@ impl Case for FourierCase {
         let mu_max = mu_max.unwrap_or(bands.scale);
         let (dofs_v, dofs_q) = symbol.unknowns();
         let row = SymbolRow {
-            pair: planned.pair.clone(),
-            problem: planned.formulation.problem.to_string(),
-            stab: planned.setting.stabilization.to_string(),
+            pair: planned.formulation.name.clone(),
+            problem: planned.formulation.setting.problem.name.clone(),
+            stab: planned.formulation.setting.stabilization.to_string(),
             mesh: periodic.family.to_string(),
             domain: periodic.domain.to_string(),
             split: periodic.split.map(|split| split.to_string()),
-            n: depends_on_scale(&planned.setting, &planned.formulation).then_some(n),
+            n: takes_n(&planned.formulation).then_some(n),
             period: periodic.period()[..dimension].to_vec(),
             dofs_v,
             dofs_q,
             flat: bands.flat,
-            beta_limit: bands.lowest.map(f64::sqrt),
+            beta_limit: bands.lowest.map(|lowest| unit * lowest.sqrt()),
             theta: bands.theta.iter().map(|theta| theta[..dimension].to_vec()).collect(),
-            rate: bands.rate,
-            mu_max,
+            rate: bands.rate.filter(|_| formulation.is_scale_free()),
+            mu_max: unit * unit * mu_max,
             condition: bands
                 .lowest
                 .filter(|&lowest| lowest > 0.0 && bands.flat == 0)
                 .map(|lowest| mu_max / lowest),
-            mu,
-            norm: planned.formulation.norm_name.into(),
+            mu: mu.map(|bands| bands.iter().map(|mu| unit * unit * mu).collect()),
+            norm: planned.formulation.norm_name().into(),
             dimension,
-            set: planned.setting.changed_parameters(),
+            set: planned.formulation.changed_parameters(),
             warnings,
         };
         let Some(&worst) = bands.theta.first().filter(|_| self.draws) else {

@@ -8,7 +8,7 @@ use super::matrix_input::{MatrixInput, Remarks};
 use super::parameter::{Word, spec};
 use super::spectra::{Sequence, Spectra};
 use crate::Matrix;
-use crate::analysis::{BareRows, Grounds, MeasuredMatrices, Verdict, measure_matrices};
+use crate::analysis::{Assessment, BareRows, MeasuredMatrices, Verdict, measure_matrices};
 use crate::error::refuse;
 use crate::linalg::eigen::Options;
 use crate::runtime::Resources;
@@ -106,8 +106,9 @@ impl Matrices {
             pair: PAIR.into(),
             stab: stab(has_c).into(),
             mesh: self.leading().1.iter().map(Source::name).collect::<Vec<_>>().join(","),
-            ..Sequence::judged(&Grounds::default(), results, sets, &context.resources)?
+            ..Sequence::unnamed()
         };
+        let sequence = sequence.judged(&Assessment::default(), results, sets, context)?;
         Ok(Spectra { expect: self.expect, eigenvectors, ..Spectra::new(vec![sequence], &self.eigensolver) })
     }
 

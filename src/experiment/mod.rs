@@ -50,6 +50,7 @@ pub use pairs::Pairs;
 pub(crate) use parameter::{Arity, Parameter, Spec, spec, within};
 pub use patches::{Patches, Survey, Surveys, WeakVertex};
 pub(crate) use plan::{Place, Planned};
+pub(crate) use problem_input::PROBLEM_FILES;
 pub use prove::{ProofRow, Proofs, Prove};
 pub(crate) use recipe::Modifiers;
 pub use run::Run;

@@ -73,7 +73,7 @@ impl Modes {
                 sheets.push(ModeSheet::new(case.modes, row.spurious, modes, &context.resources)?);
                 results.push((row, level));
             }
-            sequences.push(Sequence::of(planned, results, &context.resources)?);
+            sequences.push(Sequence::of(planned, results, context)?);
         }
         Ok(ModesReport {
             spectra: Spectra { eigenvectors, ..Spectra::new(sequences, &self.eigensolver) },

@@ -27,9 +27,9 @@ spec! {
         problem: Option<String>, "NAME|FILE", problem_input::check_name;
         /// Another space for a field of the problem, such as 'v=vector p3'
         space: Vec<String>, "NAME=SPACE";
-        /// Another value for a parameter of the problem, or a sweep such as eps=1e-4..1:9
+        /// Other values for a parameter of the problem: eps=1,10, or a sweep such as eps=1e-4..1:9
         set: Vec<String>, "NAME=VALUE,…", |word| problem_input::values(word).map(drop);
-        /// The velocity's norm in the Stokes problem
+        /// Another norm for a velocity
         norm: Norm, "NORM";
         /// The unit of length in the H¹ and H(div) norms: their L² part is divided by its square
         length: f64 = 1.0, "L", |word| within(word, 1e-30..=1e30);
@@ -55,67 +55,37 @@ impl Pairs {
 
     /// For each pair, its setting under each stabilization and for each value of the parameters.
     pub(crate) fn settings(&self, context: &mut Context) -> Result<Vec<Vec<Setting>>> {
-        let files = self.problem_files(context)?;
-        if (self.pair.is_empty() && files.is_none()) || self.stab.is_empty() {
+        if (self.pair.is_empty() && self.problem.is_none()) || self.stab.is_empty() {
             refuse!("--pair and --stab need at least one name each");
         }
-        let Definitions { registry, methods, mut digests } = Definitions::read(&self.define, context)?;
+        let Definitions { registry, methods, digests } = Definitions::read(&self.define, context)?;
         let mut stabilizations = Vec::new();
         for text in &self.stab {
             stabilizations
                 .extend(Stabilization::parse(text, &methods).map_err(|error| error.within("--stab"))?);
         }
-        let files = match files {
-            Some((files, digest)) => {
-                digests.push(digest);
-                files.into_iter().map(Some).collect()
-            }
-            None => vec![None],
-        };
-        let common = Setting {
-            registry,
-            definitions: digests,
-            problem: self.problem.as_ref().and_then(|name| name.parse().ok()),
-            norm: self.norm,
-            length: self.length,
-            dirichlet: (!self.dirichlet.is_empty()).then(|| self.dirichlet.clone()),
-            slip: self.slip.clone(),
-            ..Setting::default()
-        };
-        let stabilizations = distinct(&stabilizations);
-        let of_pair = |(pair, degree): (String, Option<(String, usize)>)| {
-            let with = |stab: &Stabilization, file: &Option<ProblemFile>| Setting {
-                file: file.clone(),
+        let mut all = Vec::new();
+        for (pair, degree) in self.names()? {
+            let name =
+                self.problem.clone().unwrap_or_else(|| Problem::default_for(&pair, &registry).to_string());
+            let (files, digest) = problem_input::files(&name, &self.space, &self.set, context)?;
+            let setting = |stabilization: &Stabilization, problem: &ProblemFile| Setting {
+                registry: registry.clone(),
+                definitions: [&digests[..], std::slice::from_ref(&digest)].concat(),
                 pair: pair.clone(),
                 degree: degree.clone(),
-                stabilization: stab.clone(),
-                ..common.clone()
+                problem: problem.clone(),
+                norm: self.norm,
+                length: self.length,
+                dirichlet: (!self.dirichlet.is_empty()).then(|| self.dirichlet.clone()),
+                slip: self.slip.clone(),
+                stabilization: stabilization.clone(),
             };
-            stabilizations.iter().flat_map(|stab| files.iter().map(move |file| with(stab, file))).collect()
-        };
-        Ok(self.names()?.into_iter().map(of_pair).collect())
-    }
-
-    /// Unless the problem is a classical one: it for each combination of its parameters, and a digest of its text.
-    fn problem_files(&self, context: &Context) -> Result<Option<(Vec<ProblemFile>, String)>> {
-        let Some(name) = self.problem.as_ref().filter(|name| name.parse::<Problem>().is_err()) else {
-            if !self.space.is_empty() || !self.set.is_empty() {
-                refuse!("--space and --set change a problem from a file. Give --problem, or use --pair");
-            }
-            return Ok(None);
-        };
-        let given = [
-            ("--dirichlet", !self.dirichlet.is_empty(), "`zero`"),
-            ("--slip", !self.slip.is_empty(), "`zero_normal`"),
-            ("--norm", self.norm != Norm::default(), "`norm`"),
-            ("--length", self.length != 1.0, "a parameter"),
-        ];
-        if let Some((flag, _, key)) = given.into_iter().find(|entry| entry.1) {
-            refuse!(
-                "{flag} is for the four classical problems. Use {key} in the problem's file; `infsup list problems` prints the built-in ones"
-            );
+            let each =
+                |stabilization| files.iter().map(|file| setting(&stabilization, file)).collect::<Vec<_>>();
+            all.push(distinct(&stabilizations).into_iter().flat_map(each).collect());
         }
-        problem_input::files(name, &self.space, &self.set, context).map(Some)
+        Ok(all)
     }
 
     /// Each pair's name; for one of a range of degrees also the name with k in it, and k.

@@ -8,7 +8,7 @@ use super::plan::{Place, Plan};
 use crate::Result;
 use crate::analysis::{PatchConstant, WeakSpot, patch_constants, weak_spots};
 use crate::mesh::Mesh;
-use crate::problem::Discretization;
+use crate::problem::{Discretization, Formulation};
 use crate::runtime::Resources;
 use serde::Serialize;
 
@@ -105,10 +105,9 @@ impl Patches {
     }
 
     pub(crate) fn perform(&self, context: &mut Context) -> Result<Surveys> {
-        let plan =
-            Plan::new(&self.pairs.settings(context)?, &self.meshes, true, context)?.classical("patches")?;
+        let plan = Plan::new(&self.pairs.settings(context)?, &self.meshes, true, context)?;
         let finished = context.compute(plan.cases(|patches| PatchesCase { patches }))?;
-        let survey = |(case, constants): (PatchesCase, Vec<PatchConstant>)| {
+        let survey = |(case, (constants, _)): (PatchesCase, (Vec<PatchConstant>, _))| {
             let discretization = case.patches.discretization(&context.resources)?;
             Ok(Survey::new(case.patches, &discretization, &constants, self.count))
         };
@@ -121,7 +120,7 @@ impl Patches {
 
 impl Survey {
     fn new(place: Place, discretization: &Discretization, found: &[PatchConstant], count: usize) -> Self {
-        let Discretization { setting, formulation, .. } = discretization;
+        let formulation @ Formulation { setting, .. } = &discretization.formulation;
         let (mesh, case) = (discretization.mesh(), place.mesh());
         let number = |cell: usize| mesh.cell_number(cell).unwrap_or(cell as i64 + 1);
         let named = |WeakSpot { vertex, found, cells, cause }| WeakVertex {
@@ -136,8 +135,8 @@ impl Survey {
         let mut sorted: Vec<f64> = found.iter().filter_map(|patch| patch.constant).collect();
         sorted.sort_by(f64::total_cmp);
         Self {
-            pair: place.planned.pair.clone(),
-            problem: formulation.problem.to_string(),
+            pair: place.planned.formulation.name.clone(),
+            problem: formulation.setting.problem.name.clone(),
             stab: setting.stabilization.to_string(),
             mesh: case.name.clone(),
             domain: case.domain().map(|domain| domain.to_string()),
@@ -149,9 +148,9 @@ impl Survey {
             zeros: sorted.partition_point(|&constant| constant == 0.0),
             spurious: found.iter().filter(|patch| patch.spurious).count(),
             worst: weak_spots(discretization, found, count).into_iter().map(named).collect(),
-            norm: formulation.norm_name.into(),
-            dirichlet: setting.dirichlet_parts(formulation),
-            slip: setting.slip_parts(formulation),
+            norm: formulation.norm_name().into(),
+            dirichlet: formulation.dirichlet_parts(),
+            slip: formulation.slip_parts(),
             dimension: mesh.dimension(),
             constants: found.iter().map(|patch| patch.constant.unwrap_or(f64::NAN)).collect(),
             built: mesh.clone(),
@@ -166,17 +165,26 @@ struct PatchesCase {
 }
 
 impl Case for PatchesCase {
-    type Output = Vec<PatchConstant>;
+    type Output = (Vec<PatchConstant>, Vec<String>);
 
     fn label(&self) -> String {
         self.patches.label()
     }
 
     fn compute(&self, resources: &Resources) -> Result<Self::Output> {
-        patch_constants(&self.patches.discretization(resources)?, resources)
+        let discretization = self.patches.discretization(resources)?;
+        let (formulation, mut warnings) = (&discretization.formulation, discretization.warnings());
+        if formulation.definition.any_kernel || formulation.b.has(|summand| summand.order != Some(0.0)) {
+            warnings.push(
+                "any kernel is allowed, or b has terms of different order. So even a stable pair may leave more than \
+                 constants on a patch, such as rigid motions, and a zero says nothing against it"
+                    .into(),
+            );
+        }
+        Ok((patch_constants(&discretization, resources)?, warnings))
     }
 
-    fn warnings(_: &Self::Output) -> &[String] {
-        &[]
+    fn warnings((_, warnings): &Self::Output) -> &[String] {
+        warnings
     }
 }

@@ -4,16 +4,24 @@ use super::context::Context;
 use super::meshes::Meshes;
 use super::recipe::{MeshCase, MeshSequence};
 use crate::Result;
-use crate::analysis::{Constant, Grounds, Judged, Measured, Measurement, Request, costabel_dauge, measure};
+use crate::analysis::{
+    Assessment, Constant, Criterion, Measured, Measurement, Request, costabel_dauge, measure,
+};
+use crate::assembly::Operator;
 use crate::digits::{compact, rounded};
 use crate::error::refuse;
+use crate::form::FieldText;
 use crate::linalg::eigen::Options;
 use crate::mesh::Periodic;
 use crate::names::distinct_slugs;
 use crate::problem::{Discretization, Formulation, Setting, Stabilization};
 use crate::runtime::Resources;
 use serde::Serialize;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
+
+/// So many digits tell any two numbers apart.
+const ALL_DIGITS: usize = 17;
 
 /// Every combination of pair, meshes and stabilization.
 #[derive(Debug, Clone, Default)]
@@ -24,13 +32,12 @@ pub(crate) struct Plan {
 /// One pair and stabilization over a sequence of meshes.
 #[derive(Debug)]
 pub(crate) struct Planned {
-    pub setting: Setting,
-    /// The pair's full name.
-    pub pair: String,
     pub formulation: Formulation,
     pub meshes: MeshSequence,
+    /// Those of weights and parameters in labels: enough to tell the plan's sequences apart.
+    digits: usize,
     /// Set by [`Plan::judged`].
-    pub(super) grounds: OnceLock<Grounds>,
+    pub(super) assessment: OnceLock<Assessment>,
 }
 
 /// One mesh of a planned sequence.
@@ -52,53 +59,42 @@ impl Plan {
         context: &mut Context,
     ) -> Result<Self> {
         let mesh_sequences = meshes.sequences(single, context)?;
-        let mut sequences: Vec<Arc<Planned>> = Vec::new();
+        let (mut sequences, mut known) = (Vec::new(), BTreeSet::new());
         for of_pair in settings {
             for meshes in &mesh_sequences {
                 for setting in of_pair {
                     meshes.cases.iter().try_for_each(|case| case.admit(setting, &context.resources))?;
-                    let names = setting.resolve(&meshes.cases[0].shapes())?;
-                    let pair = names.name;
+                    let formulation = setting.resolve(&meshes.cases[0].shapes())?;
+                    let new = Planned {
+                        formulation,
+                        meshes: meshes.clone(),
+                        digits: ALL_DIGITS,
+                        assessment: OnceLock::new(),
+                    };
                     // An alias and its pair are one.
-                    let is_known = sequences.iter().any(|known| {
-                        known.pair == pair
-                            && known.setting.degree == setting.degree
-                            && known.setting.stabilization == setting.stabilization
-                            && known.setting.changed_parameters() == setting.changed_parameters()
-                            && known.meshes.label() == meshes.label()
-                    });
-                    if !is_known {
-                        let formulation = names.formulation;
-                        sequences.push(Arc::new(Planned {
-                            setting: setting.clone(),
-                            pair,
-                            formulation,
-                            meshes: meshes.clone(),
-                            grounds: OnceLock::new(),
-                        }));
+                    if known.insert((new.method(), setting.degree.clone(), meshes.label())) {
+                        sequences.push(new);
                     }
                 }
             }
         }
-        Ok(Self { sequences })
+        let labels = |sequences: &[Planned]| BTreeSet::from_iter(sequences.iter().map(Planned::method)).len();
+        let needed = labels(&sequences);
+        for digits in 3..=ALL_DIGITS {
+            sequences.iter_mut().for_each(|planned| planned.digits = digits);
+            if labels(&sequences) == needed {
+                break;
+            }
+        }
+        Ok(Self { sequences: sequences.into_iter().map(Arc::new).collect() })
     }
 
     /// Tries a proof for each sequence that will get a verdict.
     pub(super) fn judged(self, resources: &Resources) -> Result<Self> {
-        for planned in self.sequences.iter().filter(|planned| planned.setting.degree.is_none()) {
-            let members = planned.meshes.cases.iter().map(MeshCase::periodic);
-            let grounds = Grounds::new(&planned.setting, members, resources)?;
-            planned.grounds.get_or_init(|| grounds);
-        }
-        Ok(self)
-    }
-
-    /// Refuses a problem from a file, for a command that needs to know more than its forms.
-    pub(super) fn classical(self, command: &str) -> Result<Self> {
-        if self.sequences.iter().any(|planned| planned.formulation.classical.is_none()) {
-            refuse!(
-                "`{command}` needs one of the four classical problems. For any other, use `run`, `modes` or `fourier`"
-            );
+        for planned in self.sequences.iter().filter(|planned| planned.formulation.setting.degree.is_none()) {
+            let members = planned.meshes.cases.iter().map(|case| case.periodic(&planned.formulation));
+            let assessment = Assessment::new(&planned.formulation, members, resources)?;
+            planned.assessment.get_or_init(|| assessment);
         }
         Ok(self)
     }
@@ -116,7 +112,7 @@ impl Plan {
 impl Planned {
     /// The pair with its stabilization.
     pub fn method(&self) -> String {
-        self.stabilized(&self.pair)
+        self.stabilized(&self.formulation.name)
     }
 
     pub(super) fn stabilized(&self, pair: &str) -> String {
@@ -125,24 +121,27 @@ impl Planned {
 
     /// The same without the value of one parameter.
     pub fn method_without(&self, parameter: &str) -> String {
-        self.named(&self.pair, Some(parameter))
+        self.named(&self.formulation.name, Some(parameter))
     }
 
     fn named(&self, pair: &str, left_out: Option<&str>) -> String {
         let mut words = vec![pair.to_owned()];
-        if self.setting.stabilization != Stabilization::None {
-            words.push(format!("{:.3}", self.setting.stabilization));
-        }
+        words.extend(self.stabilization());
         words.extend(self.parameters(left_out));
         words.join(" ")
     }
 
-    /// Those that were changed, to three digits.
+    pub fn stabilization(&self) -> Option<String> {
+        let stabilization = &self.formulation.setting.stabilization;
+        (*stabilization != Stabilization::None).then(|| format!("{stabilization:.*}", self.digits))
+    }
+
+    /// Those that were changed.
     pub fn parameters(&self, left_out: Option<&str>) -> Option<String> {
-        let parameters = self.setting.file.iter().flat_map(|file| &file.parameters);
+        let parameters = self.formulation.setting.problem.parameters.iter();
         let shown = parameters.filter(|(name, _)| Some(name.as_str()) != left_out);
         let words: Vec<_> =
-            shown.map(|(name, value)| format!("{name}={}", compact(rounded(*value, 3)))).collect();
+            shown.map(|(name, value)| format!("{name}={}", compact(rounded(*value, self.digits)))).collect();
         (!words.is_empty()).then(|| words.join(" "))
     }
 
@@ -174,27 +173,31 @@ impl Place {
     }
 
     pub(super) fn build_mesh(&self, resources: &Resources) -> Result<crate::mesh::Mesh> {
-        self.mesh().build_for(&self.planned.setting, resources)
+        self.mesh().build_for(&self.planned.formulation.setting, resources)
     }
 
     /// The spaces, for coefficients that come from the store.
     pub(super) fn discretization(&self, resources: &Resources) -> Result<Discretization> {
-        Discretization::new(&self.build_mesh(resources)?, &self.planned.setting)
+        Discretization::new(&self.build_mesh(resources)?, &self.planned.formulation.setting)
     }
 
     /// Measures, and notes in the row where the mesh came from.
     pub(super) fn measure(&self, request: &Request, resources: &Resources) -> Result<Measured> {
-        let (case, Planned { setting, formulation, .. }) = (self.mesh(), &*self.planned);
+        let (case, formulation) = (self.mesh(), &self.planned.formulation);
         let mesh = self.build_mesh(resources)?;
-        let mut measured = measure(&mesh, setting, request, resources)?;
+        let mut measured = measure(&mesh, &formulation.setting, request, resources)?;
         let row = &mut measured.row;
         row.mesh = case.name.clone();
         row.domain = case.domain().map(|domain| domain.to_string());
         row.n = case.n();
         row.refine = case.refine;
-        let is_classical =
-            formulation.is_flow && formulation.norm_name == "seminorm" && setting.is_held_all_round();
-        if is_classical && mesh.dimension() == 2 && !request.constants.is_empty() {
+        let FieldText { zero, spared, .. } = &formulation.v.texts[0];
+        let is_clamped_flow = formulation.is_flow() && zero == &["all"] && spared.is_empty();
+        if is_clamped_flow
+            && formulation.v_norm.factors([Operator::Gradient]) == Some([1.0])
+            && mesh.dimension() == 2
+            && !request.constants.is_empty()
+        {
             let radii = case.domain().zip(case.n()).and_then(|(domain, n)| domain.star_radii(n));
             row.costabel_dauge = radii.map(costabel_dauge);
         }
@@ -203,7 +206,7 @@ impl Place {
 
     /// Its periodic family and its n, for a command that needs one.
     pub(super) fn periodic(&self, command: &str) -> Result<(Periodic, usize)> {
-        let Some(found) = self.mesh().periodic() else {
+        let Some(found) = self.mesh().periodic(&self.planned.formulation) else {
             refuse!(
                 "`{command}` needs a periodic family: a structured one, without --perturb, --grade or --refine. For {}, \
                  use `infsup run` or `infsup patches`",
@@ -215,13 +218,14 @@ impl Place {
 
     /// With what the verdict on its sequence needs.
     pub(super) fn request(&self, options: Options, constants: &[Constant]) -> Request {
-        let judged = self.planned.grounds.get().map_or(Judged::No, Grounds::needs);
-        Request { options, constants: constants.to_vec(), judged }
+        let criterion =
+            self.planned.assessment.get().map_or(Criterion::None, |assessment| assessment.criterion);
+        Request { options, constants: constants.to_vec(), criterion }
     }
 }
 
 impl Serialize for Place {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        (&self.planned.setting, self.mesh()).serialize(serializer)
+        (&self.planned.formulation.setting, self.mesh()).serialize(serializer)
     }
 }

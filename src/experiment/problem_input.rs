@@ -1,15 +1,39 @@
-//! `--problem`, `--space` and `--set`: a classical problem by its name, or any other with its changes.
+//! `--problem`, `--space` and `--set`: a problem's file, built in or the user's, with its changes.
 
 use super::context::Context;
 use crate::digits::rounded;
 use crate::error::{refuse, suggestion};
 use crate::form::SpaceText;
-use crate::problem::{PROBLEM_FILES, ProblemFile};
+use crate::problem::ProblemFile;
 use crate::{Result, files, io};
-use std::sync::Arc;
 
 /// The most combinations of parameters.
 const MAX_VALUES: usize = 200;
+
+macro_rules! problem_files {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../studies/problems/", $name, ".toml")))),*] };
+}
+
+/// Each name with its file.
+pub(crate) const PROBLEM_FILES: [(&str, &str); 17] = problem_files![
+    "stokes",
+    "dual-poisson",
+    "mixed-poisson",
+    "l2",
+    "axisymmetric-stokes",
+    "boundary-multiplier",
+    "brinkman",
+    "convection-diffusion",
+    "dg-stokes",
+    "elasticity",
+    "hdg-stokes",
+    "hdiv-stokes",
+    "hodge-laplace",
+    "interior-penalty",
+    "maxwell",
+    "own-stabilization",
+    "weak-symmetry"
+];
 
 /// Refuses at once a name that is neither built in nor looks like a path.
 pub(super) fn check_name(name: &str) -> Result<()> {
@@ -35,12 +59,14 @@ fn space(text: &str) -> Result<(String, String)> {
 }
 
 /// `NAME=VALUE`, or the sweep `NAME=FROM..TO:COUNT`: evenly on a log scale if both ends are positive, else on a linear one.
-pub(super) fn values(text: &str) -> Result<(String, Vec<f64>)> {
+/// Without a name, the values are further ones of the parameter before.
+pub(super) fn values(text: &str) -> Result<(Option<String>, Vec<f64>)> {
     let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
     let parse = || {
-        let (name, value) = text.split_once('=')?;
+        let (name, value) =
+            text.split_once('=').map_or((None, text), |(name, value)| (Some(name.trim().into()), value));
         let Some((from, rest)) = value.split_once("..") else {
-            return Some((name.trim().into(), vec![number(value)?]));
+            return Some((name, vec![number(value)?]));
         };
         let (to, count) = rest.split_once(':')?;
         let (from, to, count) = (
@@ -50,13 +76,10 @@ pub(super) fn values(text: &str) -> Result<(String, Vec<f64>)> {
         );
         let at =
             |t: f64| if from.min(to) > 0.0 { from * (to / from).powf(t) } else { (1.0 - t) * from + t * to };
-        Some((
-            name.trim().into(),
-            (0..count).map(|step| rounded(at(step as f64 / (count - 1) as f64), 13)).collect(),
-        ))
+        Some((name, (0..count).map(|step| rounded(at(step as f64 / (count - 1) as f64), 13)).collect()))
     };
     parse().map_or_else(
-        || refuse!("write NAME=VALUE, or NAME=FROM..TO:COUNT with 2 to {MAX_VALUES} steps, not `{text}`"),
+        || refuse!("write NAME=VALUE,…, or NAME=FROM..TO:COUNT with 2 to {MAX_VALUES} steps, not `{text}`"),
         Ok,
     )
 }
@@ -76,15 +99,18 @@ pub(super) fn files(
                 context.problem_text.clone().map_or_else(|| files::read_text(&context.path(name)), Ok)?,
             ),
         };
-    let definition = Arc::new(crate::form::read_problem(&text).map_err(|error| error.within(name))?);
+    let file = ProblemFile::read(name, &text)?;
     // The list is cut at commas, which also stand between the boundary parts of a space.
     let texts = spaces.chunk_by(|_, next| !next.contains('=')).map(|words| words.join(","));
     let spaces: Vec<_> =
         texts.map(|text| space(&text).map_err(|error| error.within("--space"))).collect::<Result<_>>()?;
     // A name that is given twice takes all its values.
     let mut lists: Vec<(String, Vec<f64>)> = Vec::new();
+    let mut latest = None;
     for text in set {
         let (name, values) = values(text)?;
+        latest = name.or(latest);
+        let Some(name) = latest.clone() else { refuse!("--set: write NAME=VALUE, not `{text}`") };
         match lists.iter_mut().find(|(known, _)| *known == name) {
             Some((_, known)) => known.extend(values),
             None => lists.push((name, values)),
@@ -103,11 +129,6 @@ pub(super) fn files(
         };
         combinations = combinations.iter().flat_map(extended).collect();
     }
-    let file = |parameters| ProblemFile {
-        name: name.into(),
-        definition: Arc::clone(&definition),
-        spaces: spaces.clone(),
-        parameters,
-    };
-    Ok((combinations.into_iter().map(file).collect(), io::digest([text.as_bytes()])))
+    let changed = |parameters| ProblemFile { spaces: spaces.clone(), parameters, ..file.clone() };
+    Ok((combinations.into_iter().map(changed).collect(), io::digest([text.as_bytes()])))
 }

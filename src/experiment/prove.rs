@@ -6,11 +6,11 @@ use super::pairs::Pairs;
 use super::parameter::spec;
 use super::plan::{Place, Plan};
 use crate::Result;
-use crate::analysis::other_half;
+use crate::analysis::Coercivity;
 use crate::error::refuse;
 use crate::mesh::Periodic;
 use crate::problem::Discretization;
-use crate::proof::{Evidence, FOR_A_PROOF, Proof, prove};
+use crate::proof::{FOR_A_PROOF, Proof, prove};
 use crate::runtime::Resources;
 use serde::{Deserialize, Serialize};
 
@@ -92,8 +92,7 @@ impl Prove {
         if !self.meshes.n.is_empty() {
             refuse!("a proof is about all n, so it takes no --n. Leave it out");
         }
-        let plan =
-            Plan::new(&self.pairs.settings(context)?, &self.meshes, true, context)?.classical("prove")?;
+        let plan = Plan::new(&self.pairs.settings(context)?, &self.meshes, true, context)?;
         let case = |place: Place| Ok(ProveCase { periodic: place.periodic("prove")?.0, prove: place });
         let cases = plan.cases(case).into_iter().flatten().collect::<Result<_>>()?;
         let (places, rows) =
@@ -117,31 +116,31 @@ impl Case for ProveCase {
 
     fn compute(&self, resources: &Resources) -> Result<ProofRow> {
         let (planned, periodic) = (&self.prove.planned, self.periodic);
-        let (setting, formulation) = (&planned.setting, &planned.formulation);
-        let evidence = prove(setting, periodic, FOR_A_PROOF, resources)?;
+        let (setting, formulation) = (&planned.formulation.setting, &planned.formulation);
         let sample = Discretization::new(&periodic.mesh(CHECKED_SIZE[periodic.dimension() - 1])?, setting)?;
-        let mut warnings = Vec::from_iter(sample.idle_stabilization());
-        if evidence.proof() == Proof::Stable {
-            warnings.extend(other_half(&sample, resources)?);
+        let mut warnings = [sample.system()?.warnings, sample.warnings()].concat();
+        let witness = prove(formulation, periodic, None, FOR_A_PROOF, resources)?;
+        if witness.proof() == Proof::Stable {
+            warnings.extend(Coercivity::of(&sample, resources)?.loss.map(|(_, warning)| warning));
         }
         Ok(ProofRow {
-            pair: planned.pair.clone(),
-            problem: formulation.problem.to_string(),
+            pair: planned.formulation.name.clone(),
+            problem: formulation.setting.problem.name.clone(),
             stab: setting.stabilization.to_string(),
             mesh: periodic.family.to_string(),
             domain: periodic.domain.to_string(),
             split: periodic.split.map(|split| split.to_string()),
-            proof: evidence.proof(),
-            reason: evidence.reason(),
-            from_n: if let Evidence::Patches { sizes, .. } = &evidence { Some(sizes[0]) } else { None },
-            argument: evidence
-                .argument(setting, formulation)
+            proof: witness.proof(),
+            reason: witness.reason(formulation),
+            from_n: witness.stable_from(),
+            argument: witness
+                .argument(formulation)
                 .into_iter()
                 .map(|(heading, text)| (heading.into(), text))
                 .collect(),
-            norm: formulation.norm_name.into(),
-            dirichlet: setting.dirichlet_parts(formulation),
-            slip: setting.slip_parts(formulation),
+            norm: formulation.norm_name().into(),
+            dirichlet: formulation.dirichlet_parts(),
+            slip: formulation.slip_parts(),
             dimension: periodic.dimension(),
             warnings,
         })

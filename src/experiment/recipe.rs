@@ -5,7 +5,7 @@ use crate::element::Element;
 use crate::error::refuse;
 use crate::mesh::{Domain, Family, MAX_CELLS, Mesh, Periodic, Shape, Split, cell_estimate, generate};
 use crate::names::distinct;
-use crate::problem::Setting;
+use crate::problem::{Formulation, Setting};
 use crate::runtime::Resources;
 use serde::Serialize;
 
@@ -93,7 +93,7 @@ impl MeshCase {
     }
 
     /// The periodic family that the mesh will belong to, and its n.
-    pub fn periodic(&self) -> Option<(Periodic, usize)> {
+    pub fn periodic(&self, formulation: &Formulation) -> Option<(Periodic, usize)> {
         let Modifiers { grade, perturb, split, .. } = self.modifiers;
         if grade.unwrap_or(1.0) != 1.0 || perturb.unwrap_or(0.0) != 0.0 || self.refine.unwrap_or(0) > 0 {
             return None;
@@ -103,7 +103,9 @@ impl MeshCase {
             Origin::Family(family, n, domain) => {
                 Periodic::new(*family, *domain, split).map(|periodic| (periodic, *n))
             }
-            Origin::Given { mesh, .. } if split.is_none() => Periodic::recognized(mesh),
+            Origin::Given { mesh, .. } if split.is_none() => {
+                Periodic::recognized(mesh, formulation.follows_corner_order())
+            }
             Origin::Given { .. } => None,
         }
     }
@@ -180,16 +182,16 @@ impl MeshCase {
     pub fn admit(&self, setting: &Setting, resources: &Resources) -> Result<()> {
         let shapes = self.shapes();
         let subject = if setting.pair.is_empty() { "the problem" } else { &setting.pair };
-        let names =
+        let formulation =
             setting.resolve(&shapes).map_err(|error| error.within(format!("{subject} on {}", self.name)))?;
-        let (v, q) = (names.formulation.v.per_cell(&shapes)?, names.formulation.q.per_cell(&shapes)?);
-        let copies = names.formulation.v.spaces[0].copies(&shapes)? as f64;
+        let (v, q) = (formulation.v.per_cell(&shapes)?, formulation.q.per_cell(&shapes)?);
+        let copies = formulation.v.spaces[0].copies(&shapes)? as f64;
         let (v, q) = (v as f64 / copies, q as f64);
         // On the low side: the mesh, the matrices, and a factor with log n entries for each unknown.
         let unknowns = self.cells() * (v * copies + q) / 4.0;
         let bytes = self.cells() * (200.0 + 12.0 * (v * v + 2.0 * v * q * copies + q * q))
             + 20.0 * unknowns * (1.0 + unknowns).log2();
-        resources.reserve(bytes, &format!("{} on {}", names.name, self.label()))
+        resources.reserve(bytes, &format!("{} on {}", formulation.name, self.label()))
     }
 
     /// The mesh for a setting: circles are fitted to the degree of its V.

@@ -10,7 +10,7 @@ use super::spectra::{Sequence, Spectra};
 use crate::Result;
 use crate::analysis::{Constant, Level, Measurement, Request, Verdict};
 use crate::io::{self, Folder};
-use crate::linalg::Pencil;
+use crate::linalg::Csr;
 use crate::linalg::eigen::Options;
 use crate::runtime::Resources;
 use std::path::PathBuf;
@@ -66,7 +66,7 @@ impl Run {
         });
         let finished = context.compute(cases)?;
         let sequences = plan.sequences.iter().zip(finished).map(|(planned, cases)| {
-            Sequence::of(planned, cases.into_iter().map(|(_, output)| output).collect(), &context.resources)
+            Sequence::of(planned, cases.into_iter().map(|(_, output)| output).collect(), context)
         });
         Ok(Spectra {
             constants: self.constant.clone(),
@@ -95,7 +95,7 @@ impl Case for RunCase {
     fn compute(&self, resources: &Resources) -> Result<Self::Output> {
         let measured = self.run.measure(&self.request, resources)?;
         if let Some((folder, prefix)) = &self.export {
-            export_matrices(&measured.system.pencil, folder, prefix)?;
+            export_matrices(measured.discretization.exported(&measured.system.pencil), folder, prefix)?;
         }
         Ok((measured.row, measured.level))
     }
@@ -109,13 +109,10 @@ impl Case for RunCase {
     }
 }
 
-fn export_matrices(pencil: &Pencil, folder: &Folder, prefix: &str) -> Result<()> {
-    let a = pencil.a.repeated(pencil.copies);
-    let matrices =
-        [("A", Some(&a)), ("B", Some(&pencil.b)), ("M", Some(&pencil.m)), ("C", pencil.c.as_ref())];
-    for (name, matrix) in matrices {
+fn export_matrices(([a, b, m], c): ([Csr; 3], Option<Csr>), folder: &Folder, prefix: &str) -> Result<()> {
+    for (name, matrix) in [("A", Some(a)), ("B", Some(b)), ("M", Some(m)), ("C", c)] {
         if let Some(matrix) = matrix {
-            let text = crate::files::in_memory(|out| io::write_matrix(out, matrix))?;
+            let text = crate::files::in_memory(|out| io::write_matrix(out, &matrix))?;
             folder.write(&format!("{prefix}{name}.mtx"), &text)?;
         }
     }

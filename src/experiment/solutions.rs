@@ -130,11 +130,11 @@ impl Solved {
 impl SolveSequence {
     pub(super) fn new(planned: &Arc<Planned>, task: Task) -> Self {
         let subject = SolveSubject {
-            pair: planned.pair.clone(),
+            pair: planned.formulation.name.clone(),
             case: task.case.to_string(),
-            problem: planned.formulation.problem.to_string(),
-            stab: planned.setting.stabilization.to_string(),
-            nu: planned.formulation.is_flow.then_some(task.nu),
+            problem: planned.formulation.setting.problem.name.clone(),
+            stab: planned.formulation.setting.stabilization.to_string(),
+            nu: planned.formulation.is_flow().then_some(task.nu),
             reconstruct: task.reconstruction,
             navier_stokes: task.navier_stokes,
             consistent: task.consistent,
@@ -145,16 +145,16 @@ impl SolveSequence {
     }
 
     pub(super) fn add(&mut self, mesh: &MeshCase, accuracy: Accuracy) {
-        let Planned { setting, formulation, .. } = &*self.planned;
+        let formulation = &self.planned.formulation;
         self.rows.push(SolveRow {
             subject: SolveSubject { mesh: mesh.name.clone(), ..self.subject.clone() },
             n: mesh.n(),
             refine: mesh.refine,
             rates: self.rows.last().map_or(Errors::default(), |before| rates(&before.accuracy, &accuracy)),
             accuracy,
-            norm: formulation.norm_name.into(),
-            dirichlet: setting.dirichlet_parts(formulation),
-            slip: setting.slip_parts(formulation),
+            norm: formulation.norm_name().into(),
+            dirichlet: formulation.dirichlet_parts(),
+            slip: formulation.slip_parts(),
             dimension: mesh.shapes()[0].dimension(),
         });
         let mut by_size: Vec<&Accuracy> = self.rows.iter().map(|row| &row.accuracy).collect();

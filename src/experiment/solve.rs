@@ -12,6 +12,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::mesh::Domain;
 use crate::names::{choices, distinct, distinct_slugs};
+use crate::problem::Equation;
 use crate::runtime::Resources;
 use crate::solve::{Accuracy, Case, Coefficients, Formulas, Reconstruction, Task, solve};
 
@@ -108,7 +109,7 @@ impl Solve {
                 sequence.add(place.mesh(), accuracy);
                 let Some(coefficients) = coefficients else { continue };
                 if task.expand_up_to > 0
-                    && !place.planned.formulation.is_divergence
+                    && place.planned.formulation.equation == Some(Equation::DualPoisson)
                     && coefficients.expansion.is_none()
                 {
                     context.notes.push(format!(
@@ -147,7 +148,7 @@ impl Solve {
             if case == Some(Case::Corner) && meshes.has_family() && meshes.domain.is_empty() {
                 meshes.domain.push(Domain::LShape.to_string());
             }
-            for planned in Plan::new(&settings, &meshes, false, context)?.classical("solve")?.sequences {
+            for planned in Plan::new(&settings, &meshes, false, context)?.sequences {
                 let shapes = planned.meshes.cases[0].shapes();
                 let case = case
                     .clone()
@@ -156,7 +157,7 @@ impl Solve {
                 for reconstruction in distinct(&self.reconstruct) {
                     for nu in distinct(&self.nu) {
                         let task = Task { nu, reconstruction, ..common.clone() };
-                        task.check(&planned.setting, &shapes)?;
+                        task.check(&planned.formulation.setting, &shapes)?;
                         sequences.push(SolveSequence::new(&planned, task));
                     }
                 }
@@ -193,8 +194,12 @@ impl context::Case for SolveCase {
     }
 
     fn compute(&self, resources: &Resources) -> Result<Self::Output> {
-        let solution =
-            solve(&self.solve.build_mesh(resources)?, &self.solve.planned.setting, &self.task, resources)?;
+        let solution = solve(
+            &self.solve.build_mesh(resources)?,
+            &self.solve.planned.formulation.setting,
+            &self.task,
+            resources,
+        )?;
         Ok((Accuracy::of(&solution, self.task.nu), self.keeps_solution.then(|| solution.into_coefficients())))
     }
 

@@ -1,13 +1,13 @@
 //! The report of a run: rows in sequences, each with its verdict.
 
+use super::context::Context;
 use super::eigensolver::Eigensolver;
 use super::eigenvectors::Eigenvectors;
 use super::plan::Planned;
 use crate::Result;
-use crate::analysis::{Constant, Grounds, Level, Measurement, Trend, Verdict, local_rate};
+use crate::analysis::{Assessment, Constant, Level, Measurement, Trend, Verdict, local_rate};
 use crate::names::Choice;
 use crate::proof::Proof;
-use crate::runtime::Resources;
 use std::sync::Arc;
 
 /// The report of a [`Run`](crate::Run) or of [`Matrices`](crate::Matrices).
@@ -75,8 +75,11 @@ pub struct Sequence {
     pub verdict: Option<Verdict>,
     /// Why.
     pub reason: String,
-    /// What is proved about all meshes of the family, if it is periodic and the sequence has three meshes.
+    /// What is proved about the family, if it is periodic and the sequence has three meshes. Where these all have an
+    /// even n, or all an odd one, it is about such meshes.
     pub proof: Option<Proof>,
+    /// What the verdict rests on: `proof`, `local constant`, `symbol` or `β alone`.
+    pub evidence: String,
     /// The parameters that were changed in a problem from a file, as `NAME=VALUE,…`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub set: Option<String>,
@@ -92,45 +95,60 @@ impl Sequence {
     pub(super) fn of(
         planned: &Arc<Planned>,
         results: Vec<(Measurement, Level)>,
-        resources: &Resources,
+        context: &mut Context,
     ) -> Result<Self> {
-        let grounds = planned.grounds.get_or_init(Grounds::default);
-        Ok(Self {
-            pair: planned.pair.clone(),
-            stab: planned.setting.stabilization.to_string(),
+        let named = Self {
+            pair: planned.formulation.name.clone(),
+            stab: planned.formulation.setting.stabilization.to_string(),
             mesh: planned.meshes.name.clone(),
             domain: planned.meshes.domain.map(|domain| domain.to_string()),
-            set: planned.setting.changed_parameters(),
+            set: planned.formulation.changed_parameters(),
             planned: Some(Arc::clone(planned)),
-            ..Self::judged(grounds, results, planned.meshes.cases.len(), resources)?
-        })
+            ..Self::unnamed()
+        };
+        named.judged(
+            planned.assessment.get_or_init(Assessment::default),
+            results,
+            planned.meshes.cases.len(),
+            context,
+        )
     }
 
-    /// The rows and their verdict, without names. `cases` says how many rows there should be.
+    pub(super) fn unnamed() -> Self {
+        let [pair, stab, mesh, reason, evidence] = <_>::default();
+        let (verdict, rows) = (Some(Verdict::Inconclusive), Vec::new());
+        Self {
+            pair,
+            stab,
+            mesh,
+            domain: None,
+            rate: None,
+            verdict,
+            reason,
+            proof: None,
+            evidence,
+            set: None,
+            rows,
+            planned: None,
+        }
+    }
+
+    /// With the rows and their verdict. `cases` says how many rows there should be.
     pub(super) fn judged(
-        grounds: &Grounds,
+        self,
+        assessment: &Assessment,
         results: Vec<(Measurement, Level)>,
         cases: usize,
-        resources: &Resources,
+        context: &mut Context,
     ) -> Result<Self> {
         let (rows, levels): (Vec<_>, Vec<_>) = results.into_iter().unzip();
-        let mut trend = grounds.trend(&levels, resources)?;
+        let mut trend = assessment.trend(&levels, &context.resources)?;
         if rows.len() < cases {
             trend = Trend { verdict: Verdict::Inconclusive, reason: "a case failed".into(), ..trend };
         }
-        Ok(Self {
-            pair: String::new(),
-            stab: String::new(),
-            mesh: String::new(),
-            domain: None,
-            rate: trend.rate,
-            verdict: Some(trend.verdict),
-            reason: trend.reason,
-            rows,
-            proof: trend.proof,
-            set: None,
-            planned: None,
-        })
+        context.warn(&self.label(), &trend.warnings);
+        let Trend { rate, verdict, reason, evidence, proof, .. } = trend;
+        Ok(Self { rate, verdict: Some(verdict), reason, rows, proof, evidence: evidence.to_string(), ..self })
     }
 
     /// Turns the sequences of the pairs in a range of degrees into one for each mesh.
@@ -138,7 +156,7 @@ impl Sequence {
         let mut all: Vec<Self> = Vec::new();
         for sequence in sequences {
             let Some((template, _)) =
-                sequence.planned.as_ref().and_then(|planned| planned.setting.degree.clone())
+                sequence.planned.as_ref().and_then(|planned| planned.formulation.setting.degree.clone())
             else {
                 all.push(sequence);
                 continue;

@@ -41,10 +41,14 @@ pub(crate) type Quantity = fn(&SweepPoint) -> Option<f64>;
 impl Sweep {
     /// The label of the sweep that a case belongs to, and its weight. `meshes` names its mesh.
     pub(super) fn member(place: &Place, meshes: &str) -> Option<(String, Method, f64)> {
-        let Stabilization::Weighted(method, weight) = &place.planned.setting.stabilization else {
+        let Stabilization::Weighted(method, weight) = &place.planned.formulation.setting.stabilization else {
             return None;
         };
-        Some((format!("{} {} on {meshes}", place.planned.pair, method.name()), method.clone(), *weight))
+        Some((
+            format!("{} {} on {meshes}", place.planned.formulation.name, method.name()),
+            method.clone(),
+            *weight,
+        ))
     }
 
     /// Adds a case to its sweep, if its stabilization has a weight. The point gets that weight.
@@ -59,7 +63,7 @@ impl Sweep {
         let index = sweeps.iter().position(|sweep| sweep.label == label).unwrap_or(sweeps.len());
         if index == sweeps.len() {
             sweeps.push(Self {
-                pair: place.planned.pair.clone(),
+                pair: place.planned.formulation.name.clone(),
                 stab: method.name().into(),
                 mesh: place.mesh().name.clone(),
                 n,

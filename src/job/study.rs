@@ -97,9 +97,9 @@ impl Study {
 /// The rows of all sections, with every column that any of them has.
 fn joined(parts: &[(&str, Table)]) -> Table {
     let mut columns = vec![Column { key: "section".into(), label: "section".into() }];
-    for takes_later in [false, true] {
+    for release in 0..=parts.iter().map(|(_, part)| part.later_columns.len()).max().unwrap_or(0) {
         for (_, part) in parts {
-            let taken = part.columns.len() - if takes_later { 0 } else { part.later_columns };
+            let taken = part.later_columns.get(release).copied().unwrap_or(part.columns.len());
             columns.extend_from_slice(&part.columns[..taken]);
         }
     }

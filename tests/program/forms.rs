@@ -1,21 +1,13 @@
 //! Problems and stabilizations from files: published values, the built-in ones restated, identities, and errors.
 
 use crate::{
-    assert_close, assert_refused, assert_same_spectrum, call, json, json_in, list, number, numbers, root,
-    row, rows,
+    assert_close, assert_refused, assert_same_spectrum, call, folder_with, json, json_in, list, number,
+    numbers, root, row, rows,
 };
 use serde_json::Value;
 use std::f64::consts::PI;
 
 const STOKES: &str = include_str!("../../studies/problems/stokes.toml");
-
-fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in files {
-        std::fs::write(folder.path().join(name), text).unwrap();
-    }
-    folder
-}
 
 /// The one row of a run with `own.toml`.
 fn with_file(text: &str, arguments: &str) -> Value {
@@ -118,7 +110,8 @@ fn a_stabilization_that_restates_bp_works_like_it_in_every_command() {
 #[test]
 fn no_proof_is_claimed_for_a_stabilization_that_breaks_a_hypothesis() {
     for form in [
-        "h^4*dot(grad(q), grad(q))*dx",
+        "min(h, 0.01)^2*dot(grad(q), grad(q))*dx",
+        "h^2*dot(grad(q), grad(q))*dx - 1e-3*h^3*dot(grad(q), n)^2*dB",
         "x*h^2*dot(grad(q), grad(q))*dx",
         "h^2*dot(grad(q), grad(q))*dx + h*q^2*ds",
     ] {
@@ -267,8 +260,11 @@ fn faults_name_their_place_and_cure() {
         (STOKES.replace("\"all\"", "\"lefft\""), "run", &["`v`", "Did you mean `left`"]),
         (STOKES.into(), "run --set nu=1", &["--set", "`nu`"]),
         (STOKES.into(), "run --space p=p0", &["--space", "There are: v, q"]),
-        (STOKES.into(), "run --dirichlet left", &["--dirichlet", "`zero`"]),
-        (STOKES.into(), "patches", &["classical"]),
+        (STOKES.into(), "run --dirichlet lefft", &["--dirichlet", "Did you mean `left`"]),
+        (STOKES.into(), "run --set 1,2", &["--set", "NAME=VALUE"]),
+        (STOKES.replace("q*div", "2*q*div"), "solve", &["forms", "weights of one"]),
+        (format!("dimension = 3\n{STOKES}"), "run", &["dimension 3"]),
+        (format!("dimension = [2, 4]\n{STOKES}"), "run", &["dimension", "line 1"]),
     ] {
         let folder = folder_with(&[("own.toml", &text)]);
         assert_refused(folder.path(), &format!("{arguments} --problem own.toml --mesh right --n 4"), words);

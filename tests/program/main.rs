@@ -1,6 +1,7 @@
 //! The program as users run it. One binary holds all these tests, which keeps the build short.
 
 mod bad_input;
+mod claims;
 mod compare;
 mod curved;
 mod degrees;
@@ -11,6 +12,7 @@ mod forms;
 mod invariance;
 mod limits;
 mod matrices;
+mod one_path;
 mod output;
 mod pictures;
 mod proofs;
@@ -19,6 +21,7 @@ mod readers;
 mod released;
 mod solvers;
 mod studies;
+mod sweep;
 mod systems;
 mod theory;
 
@@ -112,4 +115,12 @@ pub fn assert_refused(folder: &Path, arguments: &str, words: &[&str]) {
 
 pub fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(&path).unwrap_or_else(|cause| panic!("{}: {cause}", path.as_ref().display()))
+}
+
+pub fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
 }

@@ -31,7 +31,8 @@ fn a_legend_names_the_modifiers_and_the_degrees() {
 fn a_sweep_has_its_plot_before_its_table() {
     let folder = drawn("run --problem brinkman --mesh right --n 2 --set eps=0.1..1:2");
     let html = read(folder.path().join("o/report.html"));
-    assert!(html.find("<figure>").unwrap() < html.find("<td").unwrap());
+    assert!(html.find("the least β").unwrap() < html.find("<figure>").unwrap());
+    assert!(html.find("<figure>").unwrap() < html.find("dim V").unwrap());
 }
 
 #[test]

@@ -1,28 +1,22 @@
 //! Warnings for numbers that are right, and would mislead.
 
 use super::measurement::Measurement;
-use super::quotients::{self, Estimate};
+use crate::assembly::Operator;
 use crate::element::Continuity;
-use crate::linalg::eigen::{Options, Spectrum};
-use crate::problem::{Discretization, Method, Stabilization};
-use crate::runtime::Resources;
-use crate::space::Condition;
-use crate::{Error, Result};
+use crate::linalg::eigen::Spectrum;
+use crate::problem::Discretization;
 
 /// Below this, Θ is the rounding of an exactly singular vertex's coordinates.
 const ROUNDED_THETA: f64 = 1e-11;
 /// A nearly singular vertex has an eigenvalue of at least this share of Θ².
 const LEAST_SHARE: f64 = 1e-3;
-/// The coercivity constant is 1 where div V ⊂ Q, and falls like h² where functions in the kernel of B keep a divergence.
-const COERCIVE: f64 = 0.5;
-/// The relative residual for a constant that is only quoted.
-const ROUGH: f64 = 1e-2;
 
 /// C = εM adds ε to every eigenvalue, so that the kernel shows as eigenvalues ε.
 pub(super) fn penalty(discretization: &Discretization, row: &Measurement) -> Option<String> {
-    let Stabilization::Weighted(Method::Penalty, weight) = discretization.setting.stabilization else {
-        return None;
-    };
+    let formulation = &discretization.formulation;
+    let [of_c] =
+        formulation.c.filtered(|summand| formulation.is_penalty(summand)).factors([Operator::Value])?;
+    let weight = formulation.unit().powi(2) * of_c / formulation.q_norm.factors([Operator::Value])?[0];
     let lifted = row.mu.iter().filter(|&&mu| mu < 1.0001 * weight).count();
     let which = match lifted {
         0 => return None,
@@ -41,7 +35,7 @@ pub(super) fn nearly_singular_vertices(
     spectrum: &Spectrum,
 ) -> Option<String> {
     if spectrum.spurious() == 0
-        || !discretization.formulation.is_divergence
+        || discretization.formulation.b.terms().is_none_or(|terms| terms[0].trial != Operator::Divergence)
         || discretization.q.elements[0].continuity != Continuity::None
     {
         return None;
@@ -57,53 +51,14 @@ pub(super) fn nearly_singular_vertices(
     ))
 }
 
-/// Brezzi's other condition: the form a must be coercive on the kernel of B. A warning if it is not.
-pub fn other_half(discretization: &Discretization, resources: &Resources) -> Result<Option<String>> {
-    let Discretization { formulation, conditions, pair, v, q, .. } = discretization;
-    let mesh = discretization.mesh();
-    let quoted = |found: Result<Option<Estimate>>| match found {
-        Ok(Some(estimate)) if estimate.uncertainty < 0.1 => Ok(Some(estimate.value)),
-        Err(Error::Cancelled) => Err(Error::Cancelled),
-        _ => Ok(None),
-    };
-    if formulation.uses_strain && v.elements[0].continuity == Continuity::Moments(0) {
-        let bare = discretization.without_stabilization()?;
-        let korn = quoted(quotients::korn(&bare, &bare.system()?, &Options::default(), resources))?;
-        let here = korn.map_or(String::new(), |korn| format!(" (its constant is {korn:.3} here)"));
-        return Ok(Some(format!(
-            "`{}` has no uniform Korn inequality{here}, so the method need not converge, whatever β is",
-            pair.v.name
-        )));
-    }
-    if formulation.energy_is_norm() {
-        return Ok(None);
-    }
-    if formulation.is_flow {
-        let is_held = mesh.boundary().any(|(facet, _)| conditions.on(facet) != Condition::Free);
-        return Ok((!is_held).then(|| {
-            "without a Dirichlet part, (∇u, ∇v) is not coercive on constant velocities, whatever β is".into()
-        }));
-    }
-    let (of_v, of_q) = (&v.elements[0], &q.elements[0]);
-    let q_holds_divergences = mesh.shapes().iter().all(|shape| shape.is_simplex())
-        && !mesh.is_curved()
-        && of_q.continuity == Continuity::None
-        && of_v.supports().next().is_none()
-        && of_v.degree().total <= of_q.degree().total + 1;
-    if q_holds_divergences {
-        return Ok(None);
-    }
-    let bare = discretization.without_stabilization()?.with_length(mesh.own_length())?;
-    let system = bare.system()?;
-    Ok(match quoted(quotients::coercivity(&bare, &system, ROUGH, resources).map(Some))? {
-        // A kernel {0} leaves only the regularization, and a huge constant.
-        Some(constant) if constant >= COERCIVE => None,
-        Some(constant) => Some(format!(
-            "(σ, τ) is hardly coercive on the kernel of B: the constant is {constant:.1e} in the domain's own \
-             length, since div V does not lie in Q. So the method need not converge, whatever β is"
-        )),
-        None => {
-            Some("div V does not lie in Q, and coercivity on the kernel of B could not be confirmed".into())
-        }
+/// The constants of an element of vectors share their unknowns, and are not told from the rest of the kernel.
+pub(super) fn constant_vectors(discretization: &Discretization, row: &Measurement) -> Option<String> {
+    let spaces = discretization.q_side.factors.iter().map(|factor| &factor.space);
+    let constants: usize =
+        spaces.filter(|space| !space.elements[0].is_scalar()).map(|space| space.components).sum();
+    (1..=constants).contains(&row.spurious).then(|| {
+        "the constants of an element of vectors count as spurious. If the kernel stays this small on finer meshes, it \
+         may hold nothing else: go by the reduced β"
+            .into()
     })
 }

@@ -1,13 +1,14 @@
 //! The stability constants beside β. Each is right, or absent with the reason, and none costs the row.
 
-use super::measurement::Measurement;
+use super::measure::{Measured, Request};
 use super::quotients::{self, Estimate};
 use super::{fortin, local};
 use crate::assembly::Operator;
-use crate::linalg::eigen::{self, Options, Spectrum};
+use crate::linalg::eigen::{self, Options};
 use crate::names::choices;
-use crate::problem::{Discretization, Stabilization, System};
+use crate::problem::Side;
 use crate::runtime::Resources;
+use crate::space::Space;
 use crate::{Error, Result};
 
 /// The relative residual for the eigenvalues that are found here.
@@ -45,24 +46,17 @@ pub fn costabel_dauge((inner, outer): (f64, f64)) -> f64 {
     ratio / (2.0 * (1.0 + (1.0 - ratio * ratio).sqrt())).sqrt()
 }
 
-pub(super) fn add_constants(
-    row: &mut Measurement,
-    discretization: &Discretization,
-    system: &System,
-    spectrum: &Spectrum,
-    constants: &[Constant],
-    options: &Options,
-    resources: &Resources,
-) -> Result<()> {
+pub(super) fn add_constants(measured: &mut Measured, request: &Request, resources: &Resources) -> Result<()> {
+    let (Measured { row, discretization, system, spectrum, .. }, Request { options, constants, .. }) =
+        (measured, request);
     if constants.is_empty() {
         return Ok(());
     }
     let formulation = &discretization.formulation;
-    // All but the Babuška constant belong to the pair alone.
-    let is_stabilized = discretization.setting.stabilization != Stabilization::None;
-    let bare = discretization.without_stabilization()?;
-    let bare_system = if is_stabilized { &bare.system()? } else { system };
-    if is_stabilized
+    // All but the Babuška constant and the local one belong to the pair alone.
+    let bare = discretization.without_c()?;
+    let bare_system = if formulation.has_c() { &bare.system()? } else { &*system };
+    if formulation.has_c()
         && constants.iter().any(|constant| matches!(constant, Constant::Coercivity | Constant::DivFree))
     {
         let options = Options { count: 1, upper: false, kernel_modes: false, whole: false, ..*options };
@@ -74,65 +68,76 @@ pub(super) fn add_constants(
         row.div_free =
             settle(found, "dimension of the kernel of B", "", &mut row.warnings)?.map(|size| size as usize);
     }
-    let has_closed_form = formulation.energy_is_norm() && !is_stabilized;
+    let has_closed_form = formulation.energy_is_norm() && !formulation.has_c();
+    let quotient = |side: Side, operators: [Operator; 2]| {
+        quotients::largest(
+            &bare,
+            &operators.map(|operator| quotients::squares(&bare, side, operator)),
+            options,
+            resources,
+        )
+    };
+    let is_in_cells = |side: Side| {
+        (0..formulation.fields(side).spaces.len()).all(|space| formulation.fields(side).is_in_cells(space))
+    };
     for constant in constants {
         let warnings = &mut row.warnings;
         match constant {
             Constant::DivFree => {}
-            _ if formulation.classical.is_none() => {
-                warnings.push(format!("the constant `{constant}` needs one of the four classical problems"));
-            }
             Constant::Coercivity => {
-                let found = match row.div_free {
-                    Some(0) => Ok(None),
-                    _ if formulation.energy_is_norm() => Ok(Some(Estimate::exact(1.0))),
-                    _ => quotients::coercivity(&bare, bare_system, RESIDUAL, resources).map(Some),
+                let (found, absence) = match row.div_free {
+                    Some(0) => (Ok(None), "the kernel of B is {0}"),
+                    _ if formulation.energy_is_norm() => (Ok(Some(Estimate::exact(1.0))), ""),
+                    _ => (quotients::coercivity(&bare, bare_system, RESIDUAL, resources), "the form a is zero or negative somewhere on the kernel of B"),
                 };
-                row.coercivity = settle(found, "coercivity constant", "the kernel of B is {0}", warnings)?;
+                row.coercivity = settle(found, "coercivity constant", absence, warnings)?;
             }
             Constant::Babuska => {
                 let found = match row.beta {
-                    _ if system.dofs_v < system.pencil.dofs_v() => Ok(None),
+                    _ if system.dofs_v < system.pencil.dofs_v() || formulation.divisors != [1.0; 3] => Ok(None),
+                    _ if formulation.definition.any_kernel && row.kernel > spectrum.constants.count => Ok(None),
                     None | Some(0.0) => Ok(row.beta.map(Estimate::exact)),
-                    Some(beta) if has_closed_form => Ok(Some(Estimate::exact(babuska_from(beta)))),
-                    _ => quotients::babuska(discretization, system, &spectrum.constants, RESIDUAL, resources)
-                        .map(Some),
+                    Some(beta) if has_closed_form => Ok(Some(Estimate::exact(babuska_from(beta, row.div_free != Some(0))))),
+                    _ => quotients::babuska(discretization, system, &spectrum.constants, RESIDUAL, resources),
                 };
-                let absence = "it needs a β, and a stabilization with a sparse matrix";
+                let absence = "it needs a β, a kernel of constants only, moderate weights, and a stabilization with a sparse matrix";
                 row.babuska = settle(found, "Babuška constant", absence, warnings)?;
-                if formulation.is_flow && has_closed_form {
+                if formulation.is_flow() && has_closed_form {
                     row.t_coercivity = row.beta.map(t_coercivity);
                 }
             }
-            Constant::Korn if formulation.is_flow => {
-                let found = quotients::korn(&bare, bare_system, options, resources);
+            Constant::Korn if formulation.has_all_derivatives() && formulation.v_norm.layout.components[0] == [row.dimension.unwrap_or(0)] => {
+                let found = quotient(Side::V, [Operator::Gradient, Operator::Strain]);
                 let absence = "ε(v) = 0 for some v ≠ 0, or so nearly that rounding hides the difference";
                 row.korn = settle(found, "Korn constant", absence, warnings)?;
             }
-            Constant::Korn => warnings.push("no Korn constant: it needs a Stokes velocity space".into()),
-            Constant::Poincare if formulation.has_dirichlet => {
-                let found = quotients::poincare(&bare, bare_system, options, resources);
+            Constant::Korn => {
+                warnings.push("no Korn constant: it needs a V of one vector field, and a form a with its gradient or strain".into())
+            }
+            Constant::Poincare if formulation.definition.fields().any(|field| !field.zero.is_empty()) && is_in_cells(formulation.constrained()) => {
+                let found = quotient(formulation.constrained(), [Operator::Value, Operator::Gradient]);
                 let absence = "the space has no free unknown, or ∇v = 0 for some v ≠ 0, or so nearly that \
                                rounding hides the difference";
                 row.poincare = settle(found, "Poincaré constant", absence, warnings)?;
             }
             Constant::Poincare => {
-                warnings.push("no Poincaré constant: it needs a space with a Dirichlet condition".into());
+                warnings.push("no Poincaré constant: it needs a space in the cells with a Dirichlet condition".into());
             }
             Constant::Local => {
+                // Where b sees all constants, the variation is still that from the cells' means.
+                let mut unseen = local::unseen_constants(discretization, system)?;
+                if unseen.is_empty() {
+                    let q = &discretization.q_side;
+                    unseen = q.ones(Space::free).iter().map(|one| q.constraints.restrict(one)).collect();
+                }
                 let found = match row.beta {
-                    _ if formulation.q_operator() != Some(Operator::Value) => Ok(None),
+                    _ if row.kernel > spectrum.constants.count && formulation.definition.any_kernel => Ok(None),
+                    _ if unseen.is_empty() || formulation.q_norm.has(|summand| summand.derivatives() > 0) => Ok(None),
                     None | Some(0.0) => Ok(row.beta.map(Estimate::exact)),
-                    _ => local::constant(
-                        discretization,
-                        &system.pencil,
-                        &spectrum.constants,
-                        LOCAL_RESIDUAL,
-                        resources,
-                    )
-                    .map(Some),
+                    _ => local::constant(discretization, &system.pencil, &unseen, &spectrum.constants, LOCAL_RESIDUAL, resources)
+                        .map(|found| found.map(|found| Estimate { value: formulation.unit() * found.value, ..found })),
                 };
-                let absence = "it needs a β, and Q in L²; the norm ‖∇q‖ is a local one already";
+                let absence = "it needs a β, a kernel of constants only, and Q in a weighted L²; the norm ‖∇q‖ is a local one already";
                 row.beta_local = settle(found, "local constant", absence, warnings)?;
             }
             Constant::Fortin => {
@@ -171,9 +176,10 @@ fn settle(
     Ok(None)
 }
 
-/// Where a is the norm's form and C = 0, the operator's eigenvalues are 1 and (1 ± √(1 + 4μ))/2.
-fn babuska_from(beta: f64) -> f64 {
-    (2.0 * beta * beta / (1.0 + (1.0 + 4.0 * beta * beta).sqrt())).min(1.0)
+/// Where a is the norm's form and C = 0, the operator's eigenvalues are (1 ± √(1 + 4μ))/2, and 1 on the kernel of B.
+fn babuska_from(beta: f64, has_kernel: bool) -> f64 {
+    let least = 2.0 * beta * beta / (1.0 + (1.0 + 4.0 * beta * beta).sqrt());
+    if has_kernel { least.min(1.0) } else { least }
 }
 
 /// Jamelot's α_T / ‖T‖ for ν = 1, her (2.16) and (2.17), with C_div = 1/β_h. Her proof takes C_div ≥ 1.
@@ -185,7 +191,6 @@ fn t_coercivity(beta: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::Request;
     use crate::mesh::{Domain, generate};
     use crate::problem::Setting;
 
@@ -200,7 +205,7 @@ mod tests {
             ("mini", "tet", 3),
         ] {
             let mesh = generate(family.parse().unwrap(), n, Domain::default(), 0).unwrap();
-            let setting = Setting { pair: pair.into(), ..Setting::default() };
+            let setting = Setting::of("", pair, "none");
             let request = Request { constants: vec![Constant::Babuska], ..Request::default() };
             let measured =
                 crate::analysis::measure(&mesh, &setting, &request, &Resources::default()).unwrap();
@@ -213,6 +218,7 @@ mod tests {
                 RESIDUAL,
                 &Resources::default(),
             )
+            .unwrap()
             .unwrap()
             .value;
             assert!(

@@ -9,7 +9,7 @@ use crate::element::{Degree, Rule};
 use crate::linalg::eigen::{self, Schur};
 use crate::linalg::{Csr, Pencil};
 use crate::mesh::{Point, Shape};
-use crate::problem::Discretization;
+use crate::problem::{Discretization, Formulation};
 use crate::runtime::Resources;
 use crate::space::{Rank, Space};
 use std::sync::Arc;
@@ -36,8 +36,10 @@ pub(super) fn norm(discretization: &Discretization, resources: &Resources) -> Re
 
 /// The richer space, and the operator's matrix from its free unknowns to those of V.
 fn operator(discretization: &Discretization) -> Result<Option<(Arc<Space>, Csr)>> {
-    let Discretization { setting, pair, formulation, conditions, v, .. } = discretization;
-    let applies = formulation.is_flow && setting.slip.is_empty() && v.free() > 0 && !v.mesh.is_curved();
+    let Discretization {
+        formulation: formulation @ Formulation { setting, pair, .. }, conditions, v, ..
+    } = discretization;
+    let applies = formulation.is_flow() && !conditions.has_slip() && v.free() > 0 && !v.mesh.is_curved();
     let rich = |name| Space::new(&v.mesh, &setting.registry.space(name)?, Rank::Vector, conditions);
     Ok(match (pair.v.name.as_str(), pair.q.name.as_str()) {
         ("cr", "p0") if applies => {
@@ -109,11 +111,7 @@ mod tests {
     use crate::problem::Setting;
 
     fn setting(pair: &str, dirichlet: Option<&str>) -> Setting {
-        Setting {
-            pair: pair.into(),
-            dirichlet: dirichlet.map(|part| vec![part.into()]),
-            ..Setting::default()
-        }
+        Setting { dirichlet: dirichlet.map(|part| vec![part.into()]), ..Setting::of("", pair, "none") }
     }
 
     #[test]

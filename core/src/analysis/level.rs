@@ -1,20 +1,25 @@
 //! What one mesh contributes to a verdict.
 
-use super::measurement::Measurement;
+use super::coercivity::Loss;
+use crate::linalg::eigen::Spectrum;
 use crate::mesh::Periodic;
 use serde::{Deserialize, Serialize};
 
+/// A verdict looks at so many eigenvalues, however many are asked for.
+pub(super) const JUDGED_EIGENVALUES: usize = 4;
+
 /// How the sequence that a mesh belongs to gets its verdict.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
-pub enum Judged {
+pub enum Criterion {
     #[default]
-    No,
-    ByProof,
-    ByLocalConstant,
-    ByBeta,
+    None,
+    Proof,
+    /// Where b is a divergence.
+    LocalConstant,
+    Beta,
 }
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Level {
     /// Zero where it is not known.
     pub h: f64,
@@ -27,23 +32,27 @@ pub struct Level {
     pub(super) sigma: f64,
     /// The cells are longer than the domain is wide.
     pub(super) too_coarse: bool,
-    /// The regular pattern that the mesh is a distortion of.
-    pub(super) resembles: Option<Periodic>,
-    /// The form a is not coercive, so β is not the whole condition.
-    pub(super) lacks_other_half: bool,
+    /// The regular patterns that the mesh is a distortion of.
+    pub(super) resembles: Vec<Periodic>,
+    /// Why β is not the whole condition.
+    pub(super) loss: Option<Loss>,
+    /// On the kernel of B, relative to the weight of a, where it was measured.
+    pub(super) coercivity: Option<f64>,
+    /// Korn's constant for the form a, where no theorem bounds it.
+    pub(super) korn: Option<f64>,
 }
 
 impl Level {
-    /// The first `remnants` eigenvalues belong to the constants.
-    pub(super) fn of(row: &Measurement, remnants: usize) -> Self {
-        let mu = &row.mu[remnants..row.mu.len().min(remnants + 4)];
-        Self {
-            h: row.h.unwrap_or(0.0),
-            spurious: row.spurious,
-            betas: mu.first().zip(mu.last()).map(|(a, b)| [a.sqrt(), b.sqrt()]),
-            too_coarse: row.width.is_some() && row.h > row.width,
-            ..Self::default()
-        }
+    /// The first `remnants` eigenvalues belong to the constants. β is `unit` times the root of an eigenvalue.
+    pub(super) fn of(spectrum: &Spectrum, spurious: usize, remnants: usize, unit: f64) -> Self {
+        let mut judged = spectrum
+            .lowest
+            .iter()
+            .take(JUDGED_EIGENVALUES)
+            .skip(remnants)
+            .map(|pair| unit * pair.value.sqrt());
+        let betas = judged.next().map(|first| [first, judged.next_back().unwrap_or(first)]);
+        Self { spurious, betas, ..Self::default() }
     }
 }
 

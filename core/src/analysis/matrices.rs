@@ -1,6 +1,6 @@
 //! The same analysis for matrices from another code: checks, Dirichlet rows, and scaling.
 
-use super::level::Level;
+use super::level::{JUDGED_EIGENVALUES, Level};
 use super::matrix_modes::MatrixModes;
 use super::measurement::Measurement;
 use crate::Result;
@@ -147,8 +147,9 @@ pub fn measure_matrices(
     // Without a mesh, the constant is the vector of ones, as it is in every nodal basis.
     let ones = q_scale.iter().map(|scale| scale.recip()).collect();
     let pencil = pencil.with_constants(Constants::new(ones, &pieces, &vec![true; count]));
-    let spectrum = eigen::spectrum(&pencil, options, resources)?;
-    let mut row = Measurement::of(&pencil, &spectrum, unit * unit);
+    let judged = Options { count: options.count.max(JUDGED_EIGENVALUES), ..*options };
+    let mut spectrum = eigen::spectrum(&pencil, &judged, resources)?;
+    let mut row = Measurement::of(&pencil, &spectrum, unit);
     if let Some(expected) = expected_kernel {
         row.spurious = row.kernel.saturating_sub(expected);
         row.beta = if row.spurious > 0 { Some(0.0) } else { row.beta_reduced };
@@ -163,7 +164,8 @@ pub fn measure_matrices(
         );
     }
     let is_constant = |vector: &[f64]| pencil.constants.share_of(vector, &pencil.m) > MOSTLY_CONSTANT;
-    let mut remnants = spectrum.lowest.iter().take_while(|pair| is_constant(&pair.vector)).count();
+    let mut remnants =
+        spectrum.lowest.iter().take(JUDGED_EIGENVALUES).take_while(|pair| is_constant(&pair.vector)).count();
     // Where Q holds nothing but constants, as for a single constraint, they are what β is about.
     if remnants > 0
         && (count.max(spectrum.kernel + remnants) >= pencil.dofs_q()
@@ -183,7 +185,9 @@ pub fn measure_matrices(
         ));
     }
     row.warnings.splice(0..0, notes);
-    let level = Level::of(&row, remnants);
+    let level = Level::of(&spectrum, row.spurious, remnants, unit);
+    row.mu.truncate(options.count);
+    spectrum.lowest.truncate(options.count);
     let modes = options
         .kernel_modes
         .then(|| MatrixModes::of(&spectrum, &pencil.m, &q_scale).spread(&free_q, rows_q.len()));

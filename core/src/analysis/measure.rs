@@ -1,13 +1,13 @@
 //! One pair on one mesh: from the setting to a row of results.
 
+use super::coercivity::Coercivity;
 use super::constants::{Constant, add_constants};
-use super::level::{Judged, Level};
+use super::level::{Criterion, JUDGED_EIGENVALUES, Level};
 use super::measurement::Measurement;
-use super::{cautions, gamma, local};
+use super::{cautions, coercivity, gamma, local};
 use crate::linalg::eigen::{self, Options, Spectrum};
 use crate::mesh::{Mesh, Periodic};
-use crate::problem::{Discretization, Method, Setting, Stabilization, System};
-use crate::proof::deciding;
+use crate::problem::{Discretization, Setting, Stabilization, System};
 use crate::runtime::Resources;
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ const ROUGH: f64 = 0.1;
 pub struct Request {
     pub options: Options,
     pub constants: Vec<Constant>,
-    pub judged: Judged,
+    pub criterion: Criterion,
 }
 
 pub struct Measured {
@@ -32,113 +32,143 @@ pub struct Measured {
 
 /// The row says nothing of where the mesh came from; the caller knows that.
 pub fn measure(mesh: &Mesh, setting: &Setting, request: &Request, resources: &Resources) -> Result<Measured> {
-    let (discretization, system) = resources.phase("assemble", || {
-        let discretization = Discretization::new(mesh, setting)?;
-        let system = discretization.system()?;
-        Ok((discretization, system))
-    })?;
-    let spectrum = eigen::spectrum(&system.pencil, &request.options, resources)
-        .map_err(|error| discretization.explained(error, &system.pencil, resources))?;
+    let discretization = resources.phase("assemble", || Discretization::new(mesh, setting))?;
+    let mut measured = Measured::new(discretization, request, resources)?;
+    let Measured { row, discretization, system, spectrum, .. } = &mut measured;
     let formulation = &discretization.formulation;
     let (h, width) = rayon::join(|| mesh.h(), || mesh.width());
-    let mut row = Measurement {
-        pair: discretization.name.clone(),
-        problem: Some(formulation.problem.clone()),
+    *row = Measurement {
+        pair: formulation.name.clone(),
+        problem: Some(setting.problem.name.clone()),
         stab: setting.stabilization.to_string(),
         h: Some(h),
         cells: Some(mesh.cell_count()),
         width: Some(width),
         dofs_v: system.dofs_v,
+        div_free: row.div_free.filter(|_| setting.stabilization == Stabilization::None),
         gamma_h: gamma::gamma(&discretization.v),
-        norm: Some(formulation.norm_name.into()),
-        dirichlet: Some(setting.dirichlet_parts(formulation)),
-        slip: Some(setting.slip_parts(formulation)),
+        norm: Some(formulation.norm_name().into()),
+        dirichlet: Some(formulation.dirichlet_parts()),
+        slip: Some(formulation.slip_parts()),
         dimension: Some(mesh.dimension()),
         degree: setting.degree.as_ref().map(|(_, degree)| *degree),
-        set: setting.changed_parameters(),
-        length: formulation.has_length.then_some(setting.length),
-        ..Measurement::of(&system.pencil, &spectrum, 1.0)
+        set: formulation.changed_parameters(),
+        length: formulation.stated_length(),
+        ..std::mem::take(row)
     };
-    if formulation.definition.any_kernel {
-        (row.spurious, row.beta) = (0, row.beta_reduced);
-    }
-    if setting.stabilization != Stabilization::None {
-        row.div_free = None;
-    }
-    row.warnings.extend(discretization.idle_stabilization());
-    row.warnings.extend(discretization.altered_norm());
-    row.warnings.extend(cautions::penalty(&discretization, &row));
-    row.warnings.extend(cautions::nearly_singular_vertices(&discretization, &spectrum));
-    let other_half = cautions::other_half(&discretization, resources)?;
-    row.warnings.extend(other_half.clone());
-    add_constants(
-        &mut row,
-        &discretization,
-        &system,
-        &spectrum,
-        &request.constants,
-        &request.options,
-        resources,
-    )?;
-
-    let level = Level { lacks_other_half: other_half.is_some(), ..Level::of(&row, 0) };
-    let mut measured = Measured { row, level, discretization, system, spectrum };
-    if request.judged != Judged::No {
+    row.warnings.extend(discretization.warnings());
+    row.warnings.extend(cautions::penalty(discretization, row));
+    row.warnings.extend(cautions::nearly_singular_vertices(discretization, spectrum));
+    row.warnings.extend(cautions::constant_vectors(discretization, row));
+    let Coercivity { constant: coercivity, loss } = Coercivity::of(discretization, resources)?;
+    let (loss, warning) = loss.unzip();
+    row.warnings.extend(warning);
+    add_constants(&mut measured, request, resources)?;
+    if request.criterion != Criterion::None {
         measured.judge(request, resources)?;
     }
+    measured.level = Level { h, too_coarse: h > width, loss, coercivity, ..measured.level };
     Ok(measured)
 }
 
 impl Measured {
-    /// Completes the level.
-    fn judge(&mut self, request: &Request, resources: &Resources) -> Result<()> {
-        let Self { row, level, .. } = self;
-        let mut own = None;
-        if let Some(plain) = as_judged(&self.discretization)? {
-            let system = resources.phase("assemble", || plain.system())?;
-            let options = Options { upper: false, kernel_modes: false, whole: false, ..request.options };
-            let spectrum = eigen::spectrum(&system.pencil, &options, resources)?;
-            let judged = Measurement::of(&system.pencil, &spectrum, 1.0);
-            row.warnings.extend(judged.warnings.iter().map(|warning| format!("for the verdict: {warning}")));
-            let Level { spurious, betas, .. } = Level::of(&judged, 0);
-            let spurious = if plain.formulation.definition.any_kernel { 0 } else { spurious };
-            *level = Level { spurious, betas, ..*level };
-            own = Some((plain, system, spectrum));
+    /// The spectrum, and what follows from it alone.
+    fn new(discretization: Discretization, request: &Request, resources: &Resources) -> Result<Self> {
+        let system = resources.phase("assemble", || discretization.system())?;
+        let (count, is_evidence) =
+            (request.options.count, matches!(request.criterion, Criterion::LocalConstant | Criterion::Beta));
+        let options = Options {
+            count: if is_evidence { count.max(JUDGED_EIGENVALUES) } else { count },
+            ..request.options
+        };
+        let mut spectrum = eigen::spectrum(&system.pencil, &options, resources)
+            .map_err(|error| discretization.explained(error, &system.pencil, resources))?;
+        let (unit, any_kernel) =
+            (discretization.formulation.unit(), discretization.formulation.definition.any_kernel);
+        let mut level = Level::of(&spectrum, if any_kernel { 0 } else { spectrum.spurious() }, 0, unit);
+        spectrum.lowest.truncate(count);
+        let mut row = Measurement::of(&system.pencil, &spectrum, unit);
+        row.warnings.extend_from_slice(&system.warnings);
+        if any_kernel {
+            (row.spurious, row.beta) = (0, row.beta_reduced);
+            if spectrum.near_line {
+                (row.certified, level.betas) = (false, None);
+                row.warnings.push(
+                    "β is unreliable: any kernel is allowed here, and true eigenvalues below the zero line count as part \
+                     of it. Lower --zero-tol until the kernel stays the same, or grade the mesh less"
+                        .into(),
+                );
+            }
         }
-        let (Judged::ByLocalConstant, 0, Some([beta, _])) = (request.judged, level.spurious, level.betas)
+        Ok(Self { row, level, discretization, system, spectrum })
+    }
+
+    /// Completes the level. A verdict is about the domain's own unit of length, and about the pair without a penalty.
+    fn judge(&mut self, request: &Request, resources: &Resources) -> Result<()> {
+        let mut plain = self.discretization.in_own_length()?;
+        let so_far = plain.as_ref().unwrap_or(&self.discretization);
+        if so_far.formulation.has_penalty() {
+            plain = Some(so_far.with(so_far.formulation.without_penalty()));
+        }
+        let Some(plain) = plain else { return self.add_evidence(request.criterion, resources) };
+        let options = Options { upper: false, kernel_modes: false, whole: false, ..request.options };
+        let mut judged = Self::new(plain, &Request { options, ..request.clone() }, resources)?;
+        judged.add_evidence(request.criterion, resources)?;
+        self.row
+            .warnings
+            .extend(judged.row.warnings.iter().map(|warning| format!("for the verdict: {warning}")));
+        self.level = judged.level;
+        Ok(())
+    }
+
+    fn add_evidence(&mut self, criterion: Criterion, resources: &Resources) -> Result<()> {
+        let Self { row, level, discretization, system, spectrum } = self;
+        level.korn = coercivity::open_korn_constant(discretization, resources)?;
+        let (Criterion::LocalConstant | Criterion::Beta, 0, Some([beta, _])) =
+            (criterion, level.spurious, level.betas)
         else {
             return Ok(());
         };
-        let (discretization, system, spectrum) = match &mut own {
-            Some((discretization, system, spectrum)) => (&*discretization, system, &*spectrum),
-            None => (&self.discretization, &mut self.system, &self.spectrum),
-        };
-        let mesh = discretization.mesh();
+        let (mesh, formulation) = (discretization.mesh(), &discretization.formulation);
         level.sigma = mesh.sigma();
         level.resembles = Periodic::resembled_by(mesh);
-        if !discretization.formulation.is_divergence {
-            level.local = Some(beta);
+        // In units in which the forms have the weight one.
+        let unit = (formulation.natural_weight() / formulation.q_norm.weights()[1]).sqrt();
+        let constants = local::unseen_constants(discretization, system)?;
+        if constants.is_empty() {
+            level.local =
+                formulation.without_c()?.is_scale_free().then_some(beta / formulation.unit() / unit);
+            return Ok(());
+        }
+        // The local constant forgets the constants, so something else must hold them.
+        if criterion == Criterion::Beta
+            || !(spectrum.constants.count >= constants.len() || discretization.has_open_side()?)
+        {
             return Ok(());
         }
         // Any two positive weights give equivalent norms, and with a tiny one the constant would settle late.
-        let stabilizations = (
-            &discretization.setting.stabilization,
-            deciding(&discretization.setting, &discretization.formulation).stabilization,
+        let factor = if formulation.c.is_zero() {
+            1.0
+        } else {
+            formulation.natural_weight() / formulation.c.weights()[1]
+        };
+        let weighted = system.pencil.c.clone().map(|c| c.scaled(factor));
+        let given = std::mem::replace(&mut system.pencil.c, weighted);
+        let found = local::constant(
+            discretization,
+            &system.pencil,
+            &constants,
+            &spectrum.constants,
+            ROUGH,
+            resources,
         );
-        let mut given = None;
-        if let (Stabilization::Weighted(_, weight), Stabilization::Weighted(..)) = stabilizations {
-            let unit = system.pencil.c.clone().map(|c| c.scaled(weight.recip()));
-            given = Some(std::mem::replace(&mut system.pencil.c, unit));
-        }
-        let found = local::constant(discretization, &system.pencil, &spectrum.constants, ROUGH, resources);
-        if let Some(c) = given {
-            system.pencil.c = c;
-        }
+        system.pencil.c = given;
         match found {
-            Ok(estimate) if estimate.uncertainty < ROUGH => level.local = Some(estimate.value),
-            Ok(_) => {
+            Ok(Some(estimate)) if estimate.uncertainty < ROUGH => level.local = Some(estimate.value / unit),
+            Ok(Some(_)) => {
                 row.warnings.push("rounding has taken the local constant, so the verdict goes by β".into())
             }
+            Ok(None) => {}
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => {
                 row.warnings.push(format!("the verdict goes by β, without the local constant: {error}"))
@@ -146,21 +176,4 @@ impl Measured {
         }
         Ok(())
     }
-}
-
-/// The discretization that a verdict is about, if it is another one. Its unit of length is the domain's own, so
-/// that the mesh's units do not matter. And it has no penalty, which only adds its weight to every eigenvalue.
-fn as_judged(discretization: &Discretization) -> Result<Option<Discretization>> {
-    let Discretization { setting, formulation, .. } = discretization;
-    let mut judged = None;
-    if formulation.has_length {
-        let length = discretization.mesh().own_length();
-        if (length / setting.length - 1.0).abs() > 1e-9 {
-            judged = Some(discretization.with_length(length)?);
-        }
-    }
-    if matches!(setting.stabilization, Stabilization::Weighted(Method::Penalty, _)) {
-        judged = Some(judged.as_ref().unwrap_or(discretization).without_stabilization()?);
-    }
-    Ok(judged)
 }

@@ -98,12 +98,16 @@ impl Measurement {
         self.degree.map_or(self.h, |degree| Some((degree as f64).recip()))
     }
 
-    /// What a spectrum says, once its eigenvalues are multiplied by `factor`.
-    pub(super) fn of(pencil: &Pencil, spectrum: &Spectrum, factor: f64) -> Self {
-        let mu: Vec<f64> = spectrum.lowest.iter().map(|pair| factor * pair.value).collect();
-        let beta_reduced = mu.first().map(|mu| mu.sqrt());
+    /// What a spectrum says, once its eigenvalues are multiplied by the square of `unit`.
+    pub(super) fn of(pencil: &Pencil, spectrum: &Spectrum, unit: f64) -> Self {
+        let in_range = |mu: f64| Some(unit * (unit * mu)).filter(|scaled| mu == 0.0 || scaled.is_normal());
+        let mu: Vec<f64> = spectrum.lowest.iter().map_while(|pair| in_range(pair.value)).collect();
+        let beta_reduced = spectrum.lowest.first().map(|pair| unit * pair.value.sqrt());
         let rank = pencil.dofs_q() - spectrum.kernel;
         let mut warnings = spectrum.warnings.clone();
+        if mu.len() < spectrum.lowest.len() {
+            warnings.push("the eigenvalues lie beyond double precision, so only β is given".into());
+        }
         if rank == 0 {
             let cause = match (pencil.dofs_v(), pencil.dofs_q()) {
                 (_, 0) => "Q has no free unknown",
@@ -120,12 +124,12 @@ impl Measurement {
             beta: if spectrum.spurious() > 0 { Some(0.0) } else { beta_reduced },
             beta_reduced,
             mu,
-            mu_max: spectrum.largest.map(|largest| factor * largest),
+            mu_max: spectrum.largest.and_then(in_range),
             residual: spectrum.residual(),
             certified: spectrum.certified,
             solver: spectrum.method.into(),
             div_free: pencil.c.is_none().then(|| pencil.dofs_v().saturating_sub(rank)),
-            spectrum: spectrum.whole.iter().map(|mu| factor * mu).collect(),
+            spectrum: spectrum.whole.iter().map(|&mu| in_range(mu).unwrap_or(0.0)).collect(),
             warnings,
             ..Self::default()
         }

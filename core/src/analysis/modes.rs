@@ -28,7 +28,7 @@ pub struct Mode {
 
 /// The spurious modes, the lowest ones and the highest.
 pub fn modes(measured: &Measured, with_companions: bool, resources: &Resources) -> Result<Vec<Mode>> {
-    let Measured { system, spectrum, .. } = measured;
+    let Measured { system, spectrum, discretization, .. } = measured;
     let mut found = Vec::new();
     found.extend(
         spectrum.kernel_modes.iter().zip(1..).map(|(vector, k)| (ModeKind::Spurious(k), 0.0, vector)),
@@ -51,7 +51,7 @@ pub fn modes(measured: &Measured, with_companions: bool, resources: &Resources) 
                 companion = Some(system.on_v.expand(&velocity));
             }
         }
-        modes.push(Mode { kind, mu, q, companion });
+        modes.push(Mode { kind, mu: discretization.formulation.unit().powi(2) * mu, q, companion });
     }
     Ok(modes)
 }

@@ -5,10 +5,12 @@ use super::verdict::Verdict;
 use crate::digits::{compact, rounded};
 
 /// The least rate that counts as decay. The known ones are ½, 1 and 2.
-const DECAY: f64 = 0.4;
+pub(super) const DECAY: f64 = 0.4;
 /// A constant is level if its rate over the three finest meshes is below this. The worst patch of an irregular mesh
 /// gets a little worse with every finer one.
 const LEVEL: f64 = 0.25;
+/// Nor is it level once it has fallen to this share of its largest value there.
+const FALLEN: f64 = 0.8;
 /// σ grows if its rate is below the negative of this on both steps. Under a random perturbation it soon stops.
 const DEGENERATING: f64 = 0.25;
 /// Where β_local · σ is below this, the pair nearly fails on some patch although its cells are well shaped.
@@ -45,6 +47,11 @@ impl Rates {
     }
 }
 
+pub(super) fn beta_keeps_falling(levels: &[Level]) -> bool {
+    levels.len() >= 3
+        && Rates::of(levels, |level| Some(level.betas?[0])).is_some_and(|rates| rates.keeps_falling())
+}
+
 /// `None` unless the three meshes have a local constant.
 pub(super) fn by_local_constant(levels: &[Level; 3]) -> Option<(Verdict, String)> {
     let local = Rates::of(levels, |level| level.local)?;
@@ -52,10 +59,14 @@ pub(super) fn by_local_constant(levels: &[Level; 3]) -> Option<(Verdict, String)
     let sigma = Rates::of(levels, |level| Some(level.sigma))?;
     let degenerates = sigma.last.max(sigma.before) < -DEGENERATING;
     let finest = &levels[0];
+    let locals = || levels.iter().filter_map(|level| level.local);
+    let (least, largest) = (locals().reduce(f64::min)?, locals().reduce(f64::max)?);
     let (verdict, finding) = if local.keeps_falling() && beta.overall > LEVEL {
         (Verdict::Decaying, "the local constant keeps falling, and β with it")
-    } else if local.overall > LEVEL || local.last > DECAY {
+    } else if local.overall > LEVEL || local.last > DECAY || finest.local? < FALLEN * largest {
         (Verdict::Inconclusive, "the local constant neither stays level nor falls steadily with β")
+    } else if least < FALLEN * largest && beta.last > DECAY {
+        (Verdict::Inconclusive, "β falls, and the local constant has not settled")
     } else if finest.local? * finest.sigma < NEARLY_SINGULAR {
         (
             Verdict::Inconclusive,
@@ -126,6 +137,14 @@ mod tests {
             ("a nearly singular vertex", [1e-4; 3], [1e-4; 3], regular, Inconclusive),
             ("grading that does no harm", [0.55, 0.51, 0.49], level, degenerating, Stable),
             ("grading under which the two disagree", falling, level, degenerating, Inconclusive),
+            ("a constant that has lost a quarter", [0.4, 0.33, 0.3], [0.4, 0.33, 0.3], regular, Inconclusive),
+            (
+                "a layer that is not yet resolved",
+                [0.131, 0.121, 0.065],
+                [0.02, 0.041, 0.047],
+                regular,
+                Inconclusive,
+            ),
             ("a fall that slows down", [0.4, 0.2, 0.15], [0.4, 0.2, 0.15], regular, Inconclusive),
         ] {
             assert_eq!(by_local_constant(&levels(beta, local, sigma)).unwrap().0, expected, "{case}");

@@ -1,17 +1,23 @@
 //! The constant of every vertex's patch, and why the worst ones are bad. It needs no global factorization.
 
 use crate::Result;
+use crate::assembly::{Extent, LocalMatrices};
 use crate::element::Continuity;
+use crate::error::refuse;
+use crate::linalg::{Csr, dense};
 use crate::mesh::{Mesh, regularity};
 use crate::names::choices;
 use crate::problem::Discretization;
 use crate::proof::Patches;
 use crate::runtime::Resources;
+use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// A cell is thin if its h/ρ is above this, which is five times that of a right isosceles triangle.
 const THIN: f64 = 12.0;
+/// An eigenvalue below this share of the largest is zero.
+const ZERO_EIGENVALUE: f64 = 1e-12;
 
 choices! {
     /// A known reason for a small constant.
@@ -38,22 +44,84 @@ pub struct PatchConstant {
     pub spurious: bool,
 }
 
+/// The patches of one mesh, with both norms.
+struct Survey<'a> {
+    patches: Patches<'a>,
+    /// For all components.
+    a: Csr,
+    m: LocalMatrices,
+    /// The size of B A⁻¹ Bᵀ beside M.
+    coupling: f64,
+}
+
+impl Survey<'_> {
+    /// How well the functions of V in `rings` rings around a vertex control q on the first ring:
+    /// the infimum over q of (sup b(v, q)² / ‖v‖² + c(q, q))^½ over its variation there. `None` if q cannot vary.
+    fn constant_around(&self, vertex: usize, rings: usize) -> Result<Option<f64>> {
+        let Self { patches, a, m, coupling } = self;
+        let patch = patches.patch(patches.cells_around(vertex, rings));
+        let ((bt, c), norms, size) = (patch.matrices(), patch.norms(), patch.q.len());
+        let Some(s) = dense::schur_complement(a.dense_block(&patch.v, &patch.v), bt) else {
+            refuse!(
+                "V's norm vanishes on a function in a patch. The usual cause is a strain without a discrete Korn inequality"
+            );
+        };
+        // From here on the basis functions have the norm one in L², and Q's norm has the size `unit` on them.
+        let (s, gram) = (s + c, m.sum(&patch.cells, &patch.q));
+        let Some(unit) = (0..size).map(|i| gram[(i, i)] / norms[i].powi(2)).reduce(f64::max) else {
+            return Ok(None);
+        };
+        let (values, vectors) = dense::symmetric_eigen(
+            Mat::from_fn(size, size, |i, j| s[(i, j)] / norms[i] / norms[j]).as_ref(),
+        )?;
+        let vectors = Mat::from_fn(size, size, |i, j| vectors[(i, j)] / norms[i]);
+        let variation = patch.variation(m, &patches.cells_around(vertex, 1), &vectors).rest;
+        let top = values[size - 1].max(1e-3 * coupling * unit);
+        let zeros = values.iter().filter(|&&value| value <= ZERO_EIGENVALUE * top).count();
+        // An eigenvector is as accurate as the gap to the next eigenvalue lets it be.
+        if (0..zeros).any(|k| variation[(k, k)] > 1e-6 * unit) {
+            return Ok(Some(0.0));
+        }
+        let others = &values[zeros..];
+        let quotient = Mat::from_fn(others.len(), others.len(), |i, j| {
+            variation[(zeros + i, zeros + j)] / (others[i] * others[j]).sqrt()
+        });
+        let largest = dense::symmetric_eigenvalues(quotient.as_ref())?
+            .pop()
+            .filter(|&largest| largest * top > ZERO_EIGENVALUE * unit);
+        Ok(largest.map(|largest| patches.discretization.formulation.unit() / largest.sqrt()))
+    }
+}
+
 /// One for each vertex.
 pub fn patch_constants(discretization: &Discretization, resources: &Resources) -> Result<Vec<PatchConstant>> {
-    let patches = resources.phase("assemble", || Patches::new(discretization))?;
+    let survey = resources.phase("assemble", || {
+        let formulation = &discretization.formulation;
+        let pencil = discretization.pencil(discretization.blocks(&formulation.v_norm, Extent::Free)?)?;
+        let m = LocalMatrices::new(&discretization.q_side, &formulation.q_norm)?;
+        Ok(Survey {
+            patches: Patches::new(discretization)?,
+            a: pencil.a.repeated(pencil.copies),
+            m,
+            coupling: pencil.scales().coupling,
+        })
+    })?;
+    let has_mode = |vertex: usize, rings: usize| -> Result<bool> {
+        Ok(!discretization.formulation.definition.any_kernel
+            && survey.patches.has_spurious_mode(vertex, rings)?)
+    };
     let around = |vertex: usize| {
         resources.cancel.check()?;
         let mut found =
-            PatchConstant { constant: patches.constant_around(vertex, 1)?, rings: 1, spurious: false };
+            PatchConstant { constant: survey.constant_around(vertex, 1)?, rings: 1, spurious: false };
         if found.constant.is_none_or(|constant| constant == 0.0) {
-            found.spurious = patches.has_spurious_mode(vertex, 1)?;
+            found.spurious = has_mode(vertex, 1)?;
         }
         if found.spurious {
             found.constant = Some(0.0);
         } else if found.constant == Some(0.0) {
-            found =
-                PatchConstant { constant: patches.constant_around(vertex, 2)?, rings: 2, spurious: false };
-            found.spurious = found.constant == Some(0.0) && patches.has_spurious_mode(vertex, 2)?;
+            found = PatchConstant { constant: survey.constant_around(vertex, 2)?, rings: 2, spurious: false };
+            found.spurious = found.constant == Some(0.0) && has_mode(vertex, 2)?;
         }
         Ok(found)
     };

@@ -4,7 +4,7 @@ use super::{Measurement, Request, measure};
 use crate::linalg::eigen::{Options, Solver};
 use crate::linalg::{Csr, Pencil};
 use crate::mesh::{Domain, Mesh, generate};
-use crate::problem::{Setting, Stabilization};
+use crate::problem::Setting;
 use crate::runtime::Resources;
 use faer::{Mat, Side};
 
@@ -73,11 +73,10 @@ fn random_case(rng: &mut fastrand::Rng) -> (Mesh, Setting, String) {
     ];
     let dirichlet = Some(rng.choice(held).unwrap().iter().map(|&part| part.to_owned()).collect());
     let stab = method.map_or("none".into(), |name| format!("{name}:1e{}", rng.i32(-4..=3)));
-    let stabilization = Stabilization::parse(&stab, &[]).unwrap().remove(0);
     let label = format!(
         "{pair} {stab} on {family} {n}, width {width}, grade {grade}, scale {scale}, held on {dirichlet:?}"
     );
-    (mesh, Setting { pair: pair.into(), stabilization, dirichlet, ..Setting::default() }, label)
+    (mesh, Setting { dirichlet, ..Setting::of("", pair, &stab) }, label)
 }
 
 fn agrees(row: &Measurement, all: &[f64], scale: f64) -> bool {

@@ -2,11 +2,12 @@
 
 use super::cell_values::{CellValues, Integrand, Tabulation};
 use super::facet_values::{FacetTabulation, FacetValues};
-use super::form::assemble_form;
-use super::lower::{Block, Entry, Form, Summand};
+use super::form::{Block, Entry, Form, Summand};
+use super::pressure_forms::{fluctuations, midpoint_derivatives};
 use super::shape_values::ShapeValues;
 use super::sparse::Extent;
 use super::term::Operator;
+use super::terms::assemble_form;
 use super::walk::Collector;
 use crate::Result;
 use crate::element::Degree;
@@ -27,7 +28,7 @@ const NOT_AFFINE: usize = 6;
 pub fn assemble_product(test: &Product, trial: &Product, form: &Form, extent: Extent) -> Result<Csr> {
     let [rows, columns] = [test, trial].map(|side| side.offsets(|space| extent.size(space)));
     let mut blocks = Vec::new();
-    for block in &form.0 {
+    for block in &form.blocks {
         blocks.push((
             block,
             assemble_block(&test.factors[block.test], &trial.factors[block.trial], block, extent)?,
@@ -42,7 +43,7 @@ pub fn assemble_product(test: &Product, trial: &Product, form: &Form, extent: Ex
         let entries: Vec<_> = placed.filter(|entry| entry.2 != 0.0).collect();
         Csr::from_triplets(rows[rows.len() - 1], columns[columns.len() - 1], &entries)
     };
-    if form.integrals().next().is_some() && !matrix.triplets().all(|(.., value)| value.is_finite()) {
+    if !matrix.triplets().all(|(.., value)| value.is_finite()) {
         refuse!(
             "a coefficient is not finite on this mesh. Is there a division by zero, or the root of a negative number?"
         );
@@ -63,6 +64,10 @@ pub fn assemble_block<C: Collector>(
     for (measure, summands) in &block.integrals {
         let matrix = match measure {
             Measure::Cells => over_cells(test, trial, summands, into),
+            Measure::Midpoints { with_centres } => {
+                midpoint_derivatives(&test.space, *with_centres, weight(summands), into)
+            }
+            Measure::Fluctuations => fluctuations(&test.space, weight(summands), into),
             _ => over_facets(test, trial, measure, summands, into)?,
         };
         sum = Some(match sum {
@@ -71,6 +76,11 @@ pub fn assemble_block<C: Collector>(
         });
     }
     Ok(sum.expect("terms or an integral"))
+}
+
+/// Of a stabilization that is written by hand.
+fn weight(summands: &[Summand]) -> f64 {
+    summands.iter().filter_map(|summand| summand.coefficient.as_constant()).sum()
 }
 
 fn operator(entry: Entry) -> Operator {

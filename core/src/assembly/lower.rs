@@ -1,7 +1,7 @@
-//! From a form's products to blocks of a matrix, with sums of [`Term`]s wherever these say the same.
+//! Finds sums of [`Term`]s, which have fast kernels, among a form's summands.
 
+use super::form::{Entry, Summand};
 use super::term::{Operator, Term, Weight};
-use crate::form::{Atom, Coefficient, Geometry, Integral, Measure};
 use std::collections::BTreeMap;
 
 /// The pairs of operators that have fast kernels. Each but the last of its kind has a product that no later one has.
@@ -15,168 +15,6 @@ const PAIRS: [(Operator, Operator); 8] = [
     (Operator::Value, Operator::Gradient),
     (Operator::Gradient, Operator::Value),
 ];
-
-/// A form as the blocks of its matrix that are not zero.
-#[derive(Debug, Clone, Default)]
-pub struct Form(pub Vec<Block>);
-
-/// The part of a form between two spaces.
-#[derive(Debug, Clone, Default)]
-pub struct Block {
-    /// The spaces' places on their sides.
-    pub test: usize,
-    pub trial: usize,
-    pub terms: Vec<Term>,
-    /// All the rest.
-    pub integrals: Vec<(Measure, Vec<Summand>)>,
-}
-
-/// One number of a function's value or gradient.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Entry {
-    /// On the second cell of an inner facet.
-    pub far: bool,
-    pub component: usize,
-    pub derivative: Option<usize>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Summand {
-    pub coefficient: Coefficient,
-    pub test: Entry,
-    pub trial: Entry,
-}
-
-/// A share of one of a field's components: `factor` times a component of the function in a space.
-#[derive(Debug, Clone, Copy)]
-pub struct Share {
-    /// The space's place on its side.
-    pub space: usize,
-    pub component: usize,
-    pub factor: f64,
-}
-
-/// How the fields are made of spaces.
-pub struct Layout<'a> {
-    pub dimension: usize,
-    /// For each field, and each component of its value.
-    pub shares: &'a [Vec<Vec<Share>>],
-    /// The number of components of each space, on the test side and on the trial side.
-    pub components: [&'a [usize]; 2],
-}
-
-impl Form {
-    pub fn lower(integrals: &[Integral], layout: &Layout) -> Self {
-        let mut summands: BTreeMap<_, BTreeMap<Measure, Vec<Summand>>> = BTreeMap::new();
-        let shares = |atom: Atom| {
-            let entry = move |share: &Share| Entry {
-                far: atom.minus,
-                component: share.component,
-                derivative: atom.derivative,
-            };
-            layout.shares[atom.field][atom.component]
-                .iter()
-                .map(move |share| (share.space, entry(share), share.factor))
-        };
-        for Integral { measure, products } in integrals {
-            for product in products {
-                for (row, test, left) in shares(product.test) {
-                    for (column, trial, right) in shares(product.trial) {
-                        let summand =
-                            Summand { coefficient: product.coefficient.scaled(left * right), test, trial };
-                        summands
-                            .entry((row, column))
-                            .or_default()
-                            .entry(measure.clone())
-                            .or_default()
-                            .push(summand);
-                    }
-                }
-            }
-        }
-        let block = |((test, trial), mut integrals): ((usize, usize), BTreeMap<Measure, Vec<Summand>>)| {
-            let components = [layout.components[0][test], layout.components[1][trial]];
-            let terms = integrals
-                .get(&Measure::Cells)
-                .and_then(|summands| as_terms(summands, components, layout.dimension));
-            if terms.is_some() {
-                integrals.remove(&Measure::Cells);
-            }
-            Block {
-                test,
-                trial,
-                terms: terms.unwrap_or_default(),
-                integrals: integrals.into_iter().collect(),
-            }
-        };
-        Self(summands.into_iter().map(block).collect())
-    }
-
-    /// Between one space on each side.
-    pub fn of_terms(terms: &[Term]) -> Self {
-        Self(vec![Block { terms: terms.to_vec(), ..Block::default() }])
-    }
-
-    /// Its terms, if it is nothing else.
-    pub fn terms(&self) -> Option<&[Term]> {
-        match &self.0[..] {
-            [Block { test: 0, trial: 0, terms, integrals }] if integrals.is_empty() => Some(terms),
-            _ => None,
-        }
-    }
-
-    pub fn integrals(&self) -> impl Iterator<Item = &(Measure, Vec<Summand>)> {
-        self.0.iter().flat_map(|block| &block.integrals)
-    }
-
-    /// Whether a coefficient depends on x, y or z.
-    pub fn varies_in_space(&self) -> bool {
-        self.integrals()
-            .flat_map(|(_, summands)| summands)
-            .any(|summand| summand.coefficient.varies_in_space())
-    }
-
-    pub fn has_boundary_terms(&self) -> bool {
-        self.integrals().any(|(measure, _)| matches!(measure, Measure::Boundary(_)))
-    }
-
-    /// Whether it changes with the size of the cells like an integral over them with so many derivatives.
-    pub fn is_homogeneous(&self, derivatives: i32) -> bool {
-        let of_term = |term: &Term| {
-            let own = i32::from(term.test != Operator::Value) + i32::from(term.trial != Operator::Value);
-            term.weight == if own == derivatives { Weight::One } else { Weight::Power(own - derivatives) }
-        };
-        // The sizes and the normal are arbitrary, and the scales are powers of two, which round nothing.
-        let at = |scale: f64| Geometry {
-            x: [0.0; 3],
-            normal: [0.36, 0.48, 0.8],
-            h: [1.3 * scale, 1.7 * scale],
-            h_facet: 1.1 * scale,
-        };
-        let of_summand = |measure: &Measure, Summand { coefficient, test, trial }: &Summand| {
-            let own = [test.derivative.is_some(), trial.derivative.is_some(), *measure != Measure::Cells]
-                .map(i32::from);
-            let value = |scale: f64| {
-                coefficient.value(&at(scale)) / scale.powi(own.iter().sum::<i32>() - derivatives)
-            };
-            [-40, -10, -3, 10]
-                .iter()
-                .all(|&power| (value(2f64.powi(power)) - value(1.0)).abs() <= 1e-12 * value(1.0).abs())
-        };
-        self.0.iter().flat_map(|block| &block.terms).all(of_term)
-            && self
-                .integrals()
-                .all(|(measure, summands)| summands.iter().all(|summand| of_summand(measure, summand)))
-    }
-
-    /// The same without its integrals over the boundary.
-    pub fn inside(mut self) -> Self {
-        self.0.iter_mut().for_each(|block| {
-            block.integrals.retain(|(measure, _)| !matches!(measure, Measure::Boundary(_)))
-        });
-        self
-    }
-}
 
 type Pattern = BTreeMap<(Entry, Entry), f64>;
 
@@ -210,7 +48,7 @@ fn pattern((test, trial): (Operator, Operator), components: [usize; 2], dimensio
 }
 
 /// `None` unless the summands are multiples of the [`PAIRS`] and of powers of h.
-fn as_terms(summands: &[Summand], components: [usize; 2], dimension: usize) -> Option<Vec<Term>> {
+pub(super) fn as_terms(summands: &[Summand], components: [usize; 2], dimension: usize) -> Option<Vec<Term>> {
     let mut by_power: BTreeMap<i32, Pattern> = BTreeMap::new();
     for summand in summands {
         let (factor, power) = summand.coefficient.as_power_of_h()?;

@@ -113,11 +113,21 @@ pub struct Element {
     pub redundant: bool,
     /// It has this element's functions on each facet, in the facet's frame, and none inside.
     pub of_facets: Option<Arc<Element>>,
+    /// Its span may depend on the order of a cell's corners.
+    pub follows_corner_order: bool,
 }
 
 impl Element {
     pub fn new(shape: Shape, continuity: Continuity, basis: Vec<Basis>) -> Self {
-        Self { shape, basis, continuity, physical: false, redundant: false, of_facets: None }
+        Self {
+            shape,
+            basis,
+            continuity,
+            physical: false,
+            redundant: false,
+            of_facets: None,
+            follows_corner_order: false,
+        }
     }
 
     /// The basis of a span that is dual to the functionals. The continuity says how a vector field is mapped.

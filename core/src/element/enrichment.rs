@@ -76,7 +76,8 @@ impl Addition {
 
 pub fn enrich(base: Element, additions: &[Addition]) -> Element {
     let shape = base.shape;
-    base.enriched(additions.iter().flat_map(|addition| addition.basis(shape)))
+    let enriched = base.enriched(additions.iter().flat_map(|addition| addition.basis(shape)));
+    Element { follows_corner_order: true, ..enriched }
 }
 
 /// The integrals of φ, |φ|, xφ, yφ and xyφ over the reference cell.

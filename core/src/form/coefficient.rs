@@ -6,6 +6,7 @@
 
 use crate::formula::{Binary, MAX_DEGREE, Unary};
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Where a coefficient is evaluated.
@@ -27,10 +28,15 @@ pub(super) enum Variable {
 }
 
 const VARIABLE_COUNT: usize = 9;
+/// The places of the normal and of the diameters among the variables.
+pub(super) const NORMAL: Range<usize> = 3..6;
+pub(super) const DIAMETERS: Range<usize> = 6..9;
+/// A switch on a facet is read so far inside its cell, as a share of the diameter.
+const INSIDE: f64 = 1e-6;
 /// A higher power stays a factor of its own, so that nested powers cannot overflow.
 const MAX_FOLDED_POWER: f64 = 64.0;
 
-type Values = [f64; VARIABLE_COUNT];
+pub(super) type Values = [f64; VARIABLE_COUNT];
 
 impl Variable {
     /// Its place in [`Geometry::values`].
@@ -45,7 +51,7 @@ impl Variable {
 }
 
 impl Geometry {
-    fn values(&self) -> Values {
+    pub(super) fn values(&self) -> Values {
         let Self { x, normal, h, h_facet } = *self;
         [x[0], x[1], x[2], normal[0], normal[1], normal[2], h[0], h[1], h_facet]
     }
@@ -53,19 +59,19 @@ impl Geometry {
 
 /// Zero has no terms.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Coefficient(Vec<Term>);
+pub struct Coefficient(pub(super) Vec<Term>);
 
 #[derive(Debug, Clone, PartialEq)]
-struct Term {
-    scale: f64,
-    powers: [i32; VARIABLE_COUNT],
+pub(super) struct Term {
+    pub scale: f64,
+    pub powers: [i32; VARIABLE_COUNT],
     /// Of all factors together.
     size: usize,
-    factors: Vec<Arc<Factor>>,
+    pub factors: Vec<Arc<Factor>>,
 }
 
 #[derive(Debug, PartialEq)]
-enum Factor {
+pub(super) enum Factor {
     Bracket(Coefficient),
     Call(&'static Unary, Coefficient),
     Operation(Binary, [Coefficient; 2]),
@@ -73,6 +79,11 @@ enum Factor {
     Slope(&'static Unary, Coefficient),
     /// An operation's derivative by one of its arguments.
     Partial(Binary, usize, [Coefficient; 2]),
+    /// A switch on a facet. Where it jumps across the facet, it has the value of the cell on this side.
+    Sided {
+        minus: bool,
+        switch: Coefficient,
+    },
 }
 
 impl Coefficient {
@@ -127,8 +138,12 @@ impl Coefficient {
         sum
     }
 
-    pub(super) fn constant(scale: f64) -> Self {
+    pub fn constant(scale: f64) -> Self {
         Self::from_terms([Term { scale, ..Term::ONE }])
+    }
+
+    pub fn cell_diameter() -> Self {
+        Self::variable(Variable::CellDiameter { minus: false })
     }
 
     pub(super) fn variable(variable: Variable) -> Self {
@@ -143,7 +158,7 @@ impl Coefficient {
         if let [term] = &self.0[..] { term.factors.is_empty().then_some(term) } else { None }
     }
 
-    pub(super) fn is_zero(&self) -> bool {
+    pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
@@ -239,6 +254,11 @@ impl Coefficient {
         }
     }
 
+    /// A comparison or a sign, as the cell on one side of a facet sees it.
+    pub(super) fn on_side(self, minus: bool) -> Self {
+        Factor::Sided { minus, switch: self }.into()
+    }
+
     /// None if that needs the second derivative of a function.
     pub(super) fn derivative(&self, axis: usize) -> Option<Self> {
         let mut sum = Self::default();
@@ -280,9 +300,10 @@ impl Factor {
         Term { scale: 1.0, powers: [0; VARIABLE_COUNT], size: self.size(), factors: vec![Arc::new(self)] }
     }
 
-    fn arguments(&self) -> &[Coefficient] {
+    pub(super) fn arguments(&self) -> &[Coefficient] {
         match self {
             Self::Bracket(one) | Self::Call(_, one) | Self::Slope(_, one) => std::slice::from_ref(one),
+            Self::Sided { switch, .. } => std::slice::from_ref(switch),
             Self::Operation(_, two) | Self::Partial(_, _, two) => two,
         }
     }
@@ -291,12 +312,22 @@ impl Factor {
         1 + self.arguments().iter().map(Coefficient::size).sum::<usize>()
     }
 
-    fn varies_in_space(&self) -> bool {
+    pub(super) fn varies_in_space(&self) -> bool {
         self.arguments().iter().any(Coefficient::varies_in_space)
     }
 
-    fn at(&self, values: &Values) -> f64 {
+    pub(super) fn at(&self, values: &Values) -> f64 {
         match self {
+            Self::Sided { minus, switch } => {
+                let step = INSIDE * values[Variable::CellDiameter { minus: *minus }.slot()];
+                let moved = |by: f64| {
+                    switch
+                        .at(&from_fn(|k| values[k] + if k < 3 { by * values[NORMAL.start + k] } else { 0.0 }))
+                };
+                // The normal points from the + side to the − side. A switch that picks out the facet itself stays.
+                let sides = [moved(-step), moved(step)];
+                if sides[0] == sides[1] { switch.at(values) } else { sides[usize::from(*minus)] }
+            }
             Self::Bracket(sum) => sum.at(values),
             Self::Call(function, argument) => (function.value)(argument.at(values)),
             Self::Operation(operation, [a, b]) => operation.value(a.at(values), b.at(values)),
@@ -341,6 +372,7 @@ impl Factor {
                 }
                 Some(sum)
             }
+            Self::Sided { .. } => Some(Coefficient::default()),
             Self::Slope(..) | Self::Partial(..) => None,
         }
     }

@@ -1,6 +1,6 @@
 //! A problem as its file states it, before any element is looked up.
 
-use super::{FormText, Habitat};
+use super::{FormText, Support};
 use crate::error::{Error, Result, refuse, suggestion};
 use std::fmt;
 use std::str::FromStr;
@@ -8,13 +8,31 @@ use std::str::FromStr;
 #[derive(Debug, Clone)]
 pub struct Definition {
     pub description: String,
+    /// The saddle-point problem's own form on V. Without it, V's norm.
+    pub a: Option<FormText>,
     pub b: FormText,
     pub c: Option<FormText>,
     pub parameters: Vec<(String, f64)>,
     /// Whether nothing in the kernel counts as spurious.
     pub any_kernel: bool,
+    /// Those in which the problem means something. Empty for all.
+    pub dimensions: Vec<usize>,
     pub v: SideText,
     pub q: SideText,
+}
+
+impl Definition {
+    pub fn fields(&self) -> impl Iterator<Item = &FieldText> {
+        self.v.fields.iter().chain(&self.q.fields)
+    }
+
+    pub fn fields_mut(&mut self) -> impl Iterator<Item = &mut FieldText> {
+        self.v.fields.iter_mut().chain(&mut self.q.fields)
+    }
+
+    pub fn forms(&self) -> impl Iterator<Item = &FormText> {
+        [&self.b, &self.v.norm, &self.q.norm].into_iter().chain(&self.a).chain(&self.c)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -32,6 +50,14 @@ pub struct FieldText {
     pub zero: Vec<String>,
     pub zero_normal: Vec<String>,
     pub zero_tangent: Vec<String>,
+    /// The parts that are taken out of `zero` again.
+    pub spared: Vec<String>,
+}
+
+impl FieldText {
+    pub fn has_conditions(&self) -> bool {
+        !(self.zero.is_empty() && self.zero_normal.is_empty() && self.zero_tangent.is_empty())
+    }
 }
 
 /// How copies of an element make up a field.
@@ -43,14 +69,17 @@ pub enum Arrangement {
     Symmetric,
     Skew,
     Rows,
+    /// What `curl` makes of a vector: a scalar in the plane, and a vector in space.
+    Axial,
 }
 
-const ARRANGEMENTS: [(&str, Arrangement); 5] = [
+const ARRANGEMENTS: [(&str, Arrangement); 6] = [
     ("vector", Arrangement::Vector),
     ("tensor", Arrangement::Tensor),
     ("symmetric", Arrangement::Symmetric),
     ("skew", Arrangement::Skew),
     ("rows", Arrangement::Rows),
+    ("axial", Arrangement::Axial),
 ];
 
 /// `[SHAPE] NAME [on PLACE]`.
@@ -59,7 +88,7 @@ pub struct SpaceText {
     pub arrangement: Arrangement,
     /// In lower case.
     pub element: String,
-    pub habitat: Habitat,
+    pub support: Support,
 }
 
 impl FromStr for SpaceText {
@@ -84,13 +113,13 @@ impl FromStr for SpaceText {
                 refuse!("{text:?} is no space: write [SHAPE] NAME [on PLACE], such as `vector p1d on facets`")
             }
         };
-        let habitat = match on.map(|on| words[on + 1..].join(" ")) {
-            None => Habitat::Cells,
+        let support = match on.map(|on| words[on + 1..].join(" ")) {
+            None => Support::Cells,
             Some(place) if place.is_empty() => refuse!("`on` needs a place: add `facets`, or boundary parts"),
-            Some(place) if place.eq_ignore_ascii_case("facets") => Habitat::Facets,
-            Some(place) => Habitat::Boundary(part_names(&place)?),
+            Some(place) if place.eq_ignore_ascii_case("facets") => Support::Facets,
+            Some(place) => Support::Boundary(part_names(&place)?),
         };
-        Ok(Self { arrangement, element, habitat })
+        Ok(Self { arrangement, element, support })
     }
 }
 
@@ -100,10 +129,10 @@ impl fmt::Display for SpaceText {
             write!(out, "{shape} ")?;
         }
         write!(out, "{}", self.element)?;
-        match &self.habitat {
-            Habitat::Cells => Ok(()),
-            Habitat::Facets => write!(out, " on facets"),
-            Habitat::Boundary(parts) => write!(out, " on {}", parts.join(",")),
+        match &self.support {
+            Support::Cells => Ok(()),
+            Support::Facets => write!(out, " on facets"),
+            Support::Boundary(parts) => write!(out, " on {}", parts.join(",")),
         }
     }
 }

@@ -3,12 +3,12 @@
 use super::coefficient::Variable;
 use super::integral::Goal;
 use super::polynomial::{Outcome, Polynomial};
-use super::syntax::{Expression, Link, Node};
+use super::syntax::{Expression, Link, Syntax};
 use super::tensor::Tensor;
 use super::text::{Checked, Fault, fault};
 use super::words::{Function, Meaning, meaning};
-use super::{Atom, Coefficient, Habitat, Measure, Scope, ValueShape};
-use crate::formula::Binary;
+use super::{Atom, Coefficient, Measure, Scope, Support, ValueShape};
+use crate::formula::{Binary, COMPARISONS};
 
 /// The most steps for a whole form. A step handles one term, or one pair of terms in a product.
 pub(super) const MAX_STEPS: usize = 2_000_000;
@@ -40,25 +40,27 @@ impl Expansion<'_> {
 
     fn value(&mut self, expression: &Expression, side: Side) -> Checked<Tensor> {
         let at = expression.at;
-        let outcome = match &expression.node {
-            Node::Number(value) => Ok(number(*value)),
-            Node::Measure(_) => Ok(number(1.0)),
-            Node::Name(name) => self.named(name, at, side),
-            Node::Negative(inner) => Ok(self.value(inner, side)?.divided(-1.0)),
-            Node::Call(function @ (Function::Jump | Function::Avg), arguments) => {
+        let outcome = match &expression.syntax {
+            Syntax::Number(value) => Ok(number(*value)),
+            Syntax::Measure(_) => Ok(number(1.0)),
+            Syntax::Name(name) => self.named(name, at, side),
+            Syntax::Negative(inner) => Ok(self.value(inner, side)?.divided(-1.0)),
+            Syntax::Call(function @ (Function::Jump | Function::Avg), arguments) => {
                 return self.across_facet(*function, arguments, at, side);
             }
-            Node::Call(function, arguments) => {
+            Syntax::Call(function, arguments) => {
                 let arguments = self.values(arguments, side)?;
+                let is_sign = matches!(function, Function::Unary(unary) if unary.name == "sign");
                 self.call(*function, &arguments)
+                    .map(|value| if is_sign { self.sided(value, side) } else { value })
             }
             // As in formulas, square brackets also group. Only on a line can they hold a whole vector.
-            Node::List(items) if items.len() == 1 && self.scope.dimension > 1 => {
+            Syntax::List(items) if items.len() == 1 && self.scope.dimension > 1 => {
                 Ok(self.value(&items[0], side)?)
             }
-            Node::List(items) => Tensor::stack(&self.values(items, side)?),
-            Node::Indexed(base, indices) => return self.indexed(base, indices, side),
-            Node::Chain(first, links) => return self.chain(first, links, side),
+            Syntax::List(items) => Tensor::stack(&self.values(items, side)?),
+            Syntax::Indexed(base, indices) => return self.indexed(base, indices, side),
+            Syntax::Chain(first, links) => return self.chain(first, links, side),
         };
         self.checked(outcome, at)
     }
@@ -97,6 +99,9 @@ impl Expansion<'_> {
         for Link { operation, at, operand } in links.iter().filter(|link| counts(&link.operand)) {
             let right = self.value(operand, side)?;
             let outcome = match so_far {
+                Some(left) if COMPARISONS.contains(operation) => {
+                    self.operate(*operation, left, &right).map(|switch| self.sided(switch, side))
+                }
                 Some(left) => self.operate(*operation, left, &right),
                 None if *operation == Binary::Subtract => Ok(right.divided(-1.0)),
                 None => Ok(right),
@@ -104,6 +109,21 @@ impl Expansion<'_> {
             so_far = Some(self.checked(outcome, *at)?);
         }
         Ok(so_far.expect("the chain is expanded only under a measure that it holds"))
+    }
+
+    /// Between cells, a switch has the value of the cell that is meant, or else the mean of both.
+    fn sided(&self, switch: Tensor, side: Side) -> Tensor {
+        let is_between_cells = matches!(self.measure, Measure::InnerFacets | Measure::CellBoundaries);
+        let Some(own) = coefficient(&switch, "").ok().filter(|own| is_between_cells && own.varies_in_space())
+        else {
+            return switch;
+        };
+        if side != Side::Unchosen {
+            return own.on_side(side == Side::Minus).into();
+        }
+        let mut sum = own.clone().on_side(false);
+        sum.add(own.on_side(true));
+        sum.scaled(0.5).into()
     }
 
     fn operate(&mut self, operation: Binary, left: Tensor, right: &Tensor) -> Outcome<Tensor> {
@@ -194,7 +214,7 @@ impl Expansion<'_> {
         };
         let value = self.checked(outcome, at)?;
         let Some(second) = arguments.get(1) else { return Ok(value) };
-        if !matches!(second.node, Node::Name(name) if meaning(name, self.scope) == Ok(Meaning::Normal)) {
+        if !matches!(second.syntax, Syntax::Name(name) if meaning(name, self.scope) == Ok(Meaning::Normal)) {
             return fault(second.at, "only the normal fits here: write jump(f) or jump(f, n)");
         }
         let normal = self.value(second, side)?;
@@ -247,13 +267,13 @@ impl Expansion<'_> {
                 symbol.side
             ));
         }
-        let minus = match (&symbol.habitat, measure) {
-            (Habitat::Cells, _) => is_minus(name, side)?,
-            (Habitat::Facets, Measure::Cells) => {
+        let minus = match (&symbol.support, measure) {
+            (Support::Cells, _) => is_minus(name, side)?,
+            (Support::Facets, Measure::Cells) => {
                 return Err(format!("`{name}` lives on facets, not under dx: use ds, dS or dB"));
             }
-            (Habitat::Facets, _) | (Habitat::Boundary(_), Measure::Boundary(_)) => false,
-            (Habitat::Boundary(parts), _) => {
+            (Support::Facets, _) | (Support::Boundary(_), Measure::Boundary(_)) => false,
+            (Support::Boundary(parts), _) => {
                 let parts = parts.join(",");
                 return Err(format!("`{name}` lives on the boundary, not under {measure}: use ds({parts})"));
             }

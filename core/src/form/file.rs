@@ -14,10 +14,12 @@ pub fn read_problem(text: &str) -> Result<Definition> {
     check_version(parse_toml::<toml::Table>(text)?.get("version"), VERSION, "problem")?;
     let document = document(text)?;
     let file = Entry::root(text, &document);
-    file.allow(&["version", "description", "b", "c", "parameters", "kernel", "V", "Q"])?;
+    file.allow(&["version", "description", "a", "b", "c", "parameters", "kernel", "dimension", "V", "Q"])?;
     let mut names = Vec::new();
     Ok(Definition {
         description: file.description()?,
+        a: file.get("a").map(|a| a.form()).transpose()?,
+        dimensions: file.get("dimension").map_or(Ok(Vec::new()), |entry| entry.dimensions())?,
         b: file.require("b", "b = \"q*div(v)*dx\"")?.form()?,
         c: file.get("c").map(|c| c.form()).transpose()?,
         any_kernel: file.get("kernel").map_or(Ok(false), |kernel| any_kernel(&kernel))?,
@@ -87,6 +89,7 @@ fn side(table: &Entry, names: &mut Vec<String>) -> Result<SideText> {
             zero: parts("zero")?,
             zero_normal: parts("zero_normal")?,
             zero_tangent: parts("zero_tangent")?,
+            spared: Vec::new(),
         });
     }
     Ok(SideText {
@@ -183,6 +186,16 @@ impl<'a> Entry<'a> {
         };
         let number = number.filter(|number| number.is_finite());
         number.map_or_else(|| self.refuse("this must be a finite number without quotes, such as 1e-3"), Ok)
+    }
+
+    fn dimensions(&self) -> Result<Vec<usize>> {
+        let items =
+            self.value.get_ref().as_array().map_or(std::slice::from_ref(self.value), |items| &items[..]);
+        let dimension = |item: &Spanned<DeValue>| {
+            item.get_ref().as_integer()?.as_str().parse().ok().filter(|whole| (1..=3).contains(whole))
+        };
+        let all = items.iter().map(dimension).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
+        all.map_or_else(|| self.refuse("write 1, 2 or 3, or a list such as [2, 3]"), Ok)
     }
 
     /// `"PART,PART"`, or an array of such texts.

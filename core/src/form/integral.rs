@@ -17,12 +17,22 @@ pub enum Measure {
     InnerFacets,
     /// dB
     CellBoundaries,
+    /// No text can say this: Σ h_E⁴ ∂ₜp ∂ₜq at the edges' midpoints, and perhaps Σ h_T⁴ ∇p·∇q at the centres.
+    Midpoints { with_centres: bool },
+    /// Nor this: (p − Π₀p, q − Π₀q).
+    Fluctuations,
+}
+
+impl Measure {
+    pub fn is_on_facets(&self) -> bool {
+        matches!(self, Self::Boundary(_) | Self::InnerFacets | Self::CellBoundaries)
+    }
 }
 
 impl fmt::Display for Measure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Cells => write!(out, "dx"),
+            Self::Cells | Self::Midpoints { .. } | Self::Fluctuations => write!(out, "dx"),
             Self::Boundary(None) => write!(out, "ds"),
             Self::Boundary(Some(parts)) => write!(out, "ds({})", parts.join(",")),
             Self::InnerFacets => write!(out, "dS"),

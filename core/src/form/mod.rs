@@ -9,15 +9,19 @@
 //! 3. `integral`, which checks that the form is bilinear or quadratic and lists its [`Product`]s.
 //!
 //! Each step fails with a `Fault` at a character of the text, which `text` turns into a line and a column.
+//! `plain` turns the same syntax tree into a formula, and `structure` reads properties off a coefficient.
 
+mod characters;
 mod coefficient;
 mod definition;
 mod expand;
 mod file;
 mod integral;
 mod parse;
+mod plain;
 mod polynomial;
 mod scope;
+mod structure;
 mod syntax;
 mod tensor;
 #[cfg(test)]
@@ -31,6 +35,6 @@ pub use definition::{Arrangement, Definition, FieldText, SideText, SpaceText, pa
 pub use file::{read_problem, read_stabilization};
 pub use integral::{Integral, Measure};
 pub use polynomial::Atom;
-pub use scope::{FieldSymbol, Habitat, Scope, ValueShape, Variational};
+pub use scope::{FieldSymbol, Scope, Support, ValueShape, Variational};
 pub use text::{FormText, Position};
 pub use words::check_name;

@@ -1,4 +1,4 @@
-//! Reads forms by recursive descent. The grammar is that of formulas, with lists, indices and measures.
+//! Reads forms and formulas by recursive descent.
 //!
 //! ```text
 //! comparison = sum [("<" | "<=" | ">" | ">=") sum]
@@ -10,22 +10,34 @@
 //! items      = comparison {"," comparison}
 //! ```
 
-use super::syntax::{Expression, Form, Link, Node};
+use super::characters::Kind;
+use super::syntax::{Expression, Form, Link, Syntax};
 use super::text::{Checked, fault};
 use super::tokens::{Token, Tokens, tokens};
 use super::words::{Function, shortened};
 use crate::error::suggestion;
-use crate::formula::{Binary, COMPARISONS, MAX_NESTING, TokenKind as Kind};
+use crate::formula::{Binary, COMPARISONS};
 
+/// How deep brackets, calls, signs and exponents may lie inside each other.
+pub(super) const MAX_NESTING: usize = 64;
 const SIGNS: [Binary; 2] = [Binary::Add, Binary::Subtract];
 
 pub(super) fn parse(text: &str) -> Checked<Form<'_>> {
     let Tokens { list, measures } = tokens(text)?;
-    let mut parser = Parser { tokens: list, next: 0, depth: 0 };
-    let expression = parser.comparison()?;
-    parser.close(None)?;
+    let expression = Parser::new(list).whole()?;
     expression.require_measure()?;
     Ok(Form { expression, measures })
+}
+
+pub(super) fn parse_formula(text: &str) -> Parsed<'_> {
+    Parser::new(tokens(text)?.list).whole()
+}
+
+/// Formulas between `,` or `;`, perhaps all inside one pair of brackets.
+pub(super) fn parse_formulas(text: &str) -> Checked<Vec<Expression<'_>>> {
+    let mut parser = Parser::new(tokens(text)?.list);
+    let open = parser.is_enclosed().then(|| parser.take());
+    parser.items_after(open)
 }
 
 struct Parser<'a> {
@@ -37,6 +49,26 @@ struct Parser<'a> {
 type Parsed<'a> = Checked<Expression<'a>>;
 
 impl<'a> Parser<'a> {
+    fn new(tokens: Vec<Token<'a>>) -> Self {
+        Self { tokens, next: 0, depth: 0 }
+    }
+
+    fn whole(mut self) -> Parsed<'a> {
+        let expression = self.comparison()?;
+        self.close(None).map(|()| expression)
+    }
+
+    /// Whether the text opens with a bracket that stays open until its last token.
+    fn is_enclosed(&self) -> bool {
+        let mut depth = 0;
+        self.tokens.len() > 2
+            && self.tokens[..self.tokens.len() - 2].iter().all(|token| {
+                depth +=
+                    i32::from(matches!(token.kind, Kind::Open(_))) - i32::from(token.kind == Kind::Close);
+                depth > 0
+            })
+    }
+
     fn peek(&self) -> Token<'a> {
         self.tokens[self.next.min(self.tokens.len() - 1)]
     }
@@ -69,19 +101,23 @@ impl<'a> Parser<'a> {
             (Kind::Close, None) => {
                 fault(token.at, format!("this `{}` closes nothing: remove it", token.text))
             }
-            _ => fault(token.at, "an operator is missing: write products with `*`, as in 2*q*dx"),
+            _ => fault(token.at, "an operator is missing: write products with `*`, as in 2*x"),
         }
     }
 
     /// What stands between the next token, an opening bracket, and its partner.
     fn items(&mut self) -> Checked<Vec<Expression<'a>>> {
         let open = self.take();
+        self.items_after(Some(open))
+    }
+
+    fn items_after(&mut self, open: Option<Token>) -> Checked<Vec<Expression<'a>>> {
         let mut items = vec![self.comparison()?];
         while self.peek().kind == Kind::Separator {
             self.take();
             items.push(self.comparison()?);
         }
-        self.close(Some(open)).map(|()| items)
+        self.close(open).map(|()| items)
     }
 
     fn comparison(&mut self) -> Parsed<'a> {
@@ -119,13 +155,13 @@ impl<'a> Parser<'a> {
         if self.depth > MAX_NESTING {
             return fault(
                 self.peek().at,
-                format!("a form may nest at most {MAX_NESTING} levels deep: flatten it"),
+                format!("the text may nest at most {MAX_NESTING} levels deep: flatten it"),
             );
         }
         self.depth += 1;
         let expression = match self.take_operator(&SIGNS) {
             Some((Binary::Add, _)) => self.signed()?,
-            Some((_, at)) => Expression::new(Node::Negative(Box::new(self.signed()?)), at)?,
+            Some((_, at)) => Expression::new(Syntax::Negative(Box::new(self.signed()?)), at)?,
             None => chain(self.indexed()?, self.links(&[Binary::Power], Self::signed)?)?,
         };
         self.depth -= 1;
@@ -142,31 +178,31 @@ impl<'a> Parser<'a> {
         if indices.is_empty() {
             Ok(base)
         } else {
-            Expression::new(Node::Indexed(Box::new(base), indices), at)
+            Expression::new(Syntax::Indexed(Box::new(base), indices), at)
         }
     }
 
     fn atom(&mut self) -> Parsed<'a> {
         if let Token { text: "[", at, .. } = self.peek() {
-            return Expression::new(Node::List(self.items()?), at);
+            return Expression::new(Syntax::List(self.items()?), at);
         }
         let token = self.take();
         match token.kind {
-            Kind::Number(value) => Expression::new(Node::Number(value), token.at),
+            Kind::Number(value) => Expression::new(Syntax::Number(value), token.at),
             Kind::Name => Expression::new(self.named(token)?, token.at),
             Kind::Open(_) => {
                 let inner = self.comparison()?;
                 self.close(Some(token)).map(|()| Expression { at: token.at, ..inner })
             }
-            Kind::End => fault(token.at, "the form ends too early: add a number, a name or a bracket"),
+            Kind::End => fault(token.at, "the text ends too early: add a number, a name or a bracket"),
             _ => fault(token.at, format!("put a number, a name or a bracket before `{}`", token.text)),
         }
     }
 
-    fn named(&mut self, token: Token<'a>) -> Checked<Node<'a>> {
+    fn named(&mut self, token: Token<'a>) -> Checked<Syntax<'a>> {
         let name = token.text;
         match (token.measure, Function::named(name), self.peek().text) {
-            (Some(number), ..) => Ok(Node::Measure(number)),
+            (Some(number), ..) => Ok(Syntax::Measure(number)),
             (_, Some(function), "(")
             | (_, Some(function @ (Function::Unary(_) | Function::Binary(_))), "[") => {
                 let arguments = self.items()?;
@@ -176,7 +212,10 @@ impl<'a> Parser<'a> {
                     let (count, example) = [("one argument", "a"), ("two arguments", "a, b")][wanted - 1];
                     return fault(token.at, format!("`{name}` takes {count}: write {name}({example})"));
                 }
-                Ok(Node::Call(function, arguments))
+                Ok(Syntax::Call(function, arguments))
+            }
+            (_, Some(_), _) if matches!(self.peek().kind, Kind::Name | Kind::Number(_)) => {
+                fault(token.at, format!("put the arguments of `{name}` in brackets, as in {name}(x)"))
             }
             (_, None, "(") => {
                 let name = shortened(name);
@@ -185,12 +224,12 @@ impl<'a> Parser<'a> {
                 let cure = format!("Write a product as {name}*(…). The functions are {functions}");
                 fault(token.at, format!("`{name}` is no function.{hint} {cure}"))
             }
-            _ => Ok(Node::Name(name)),
+            _ => Ok(Syntax::Name(name)),
         }
     }
 }
 
 fn chain<'a>(first: Expression<'a>, links: Vec<Link<'a>>) -> Parsed<'a> {
     let at = first.at;
-    if links.is_empty() { Ok(first) } else { Expression::new(Node::Chain(Box::new(first), links), at) }
+    if links.is_empty() { Ok(first) } else { Expression::new(Syntax::Chain(Box::new(first), links), at) }
 }

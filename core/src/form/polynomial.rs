@@ -1,6 +1,6 @@
 //! Polynomials of degree two at most in the fields' components and their first derivatives.
 
-use super::{Coefficient, Habitat, Scope};
+use super::{Coefficient, Scope, Support};
 use std::collections::BTreeMap;
 
 /// A result, or the reason and the cure. The caller knows the place.
@@ -108,7 +108,7 @@ impl Polynomial {
             for (k, atom) in atoms.iter().enumerate() {
                 let field = &scope.fields[atom.field];
                 let name = &field.name;
-                if field.habitat != Habitat::Cells {
+                if field.support != Support::Cells {
                     return Err(format!("`{name}` lives on facets and has no derivatives: use its value"));
                 }
                 if atom.derivative.is_some() {

@@ -17,7 +17,7 @@ pub enum ValueShape {
 
 /// Where a field lives.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Habitat {
+pub enum Support {
     Cells,
     Facets,
     /// The facets of these boundary parts. The field is zero on the rest of the boundary.
@@ -29,7 +29,7 @@ pub struct FieldSymbol {
     pub name: String,
     pub side: Variational,
     pub shape: ValueShape,
-    pub habitat: Habitat,
+    pub support: Support,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -12,14 +12,14 @@ pub(super) struct Form<'a> {
 }
 
 pub(super) struct Expression<'a> {
-    pub node: Node<'a>,
+    pub syntax: Syntax<'a>,
     /// Its first character.
     pub at: usize,
     /// Bit k is set if measure k occurs in it.
     pub measures: u64,
 }
 
-pub(super) enum Node<'a> {
+pub(super) enum Syntax<'a> {
     Number(f64),
     Name(&'a str),
     Measure(usize),
@@ -39,18 +39,18 @@ pub(super) struct Link<'a> {
 }
 
 impl<'a> Expression<'a> {
-    pub fn new(node: Node<'a>, at: usize) -> Checked<Self> {
-        let measures = match &node {
-            Node::Number(_) | Node::Name(_) => 0,
-            Node::Measure(number) => 1 << number,
-            Node::Negative(inner) => inner.measures,
-            Node::Call(_, items) | Node::List(items) => without_measure(items)?,
-            Node::Indexed(base, indices) => without_measure(indices.iter().chain([&**base]))?,
-            Node::Chain(first, links) => links.iter().try_fold(first.measures, |so_far, link| {
+    pub fn new(syntax: Syntax<'a>, at: usize) -> Checked<Self> {
+        let measures = match &syntax {
+            Syntax::Number(_) | Syntax::Name(_) => 0,
+            Syntax::Measure(number) => 1 << number,
+            Syntax::Negative(inner) => inner.measures,
+            Syntax::Call(_, items) | Syntax::List(items) => without_measure(items)?,
+            Syntax::Indexed(base, indices) => without_measure(indices.iter().chain([&**base]))?,
+            Syntax::Chain(first, links) => links.iter().try_fold(first.measures, |so_far, link| {
                 link.check_measures(first, so_far).map(|()| so_far | link.operand.measures)
             })?,
         };
-        Ok(Self { node, at, measures })
+        Ok(Self { syntax, at, measures })
     }
 
     pub fn require_measure(&self) -> Checked<()> {

@@ -2,6 +2,7 @@
 
 use super::integral::{Goal, integrals};
 use super::parse::parse;
+use super::tokens::tokens;
 use super::{Integral, Scope, Variational};
 use crate::error::{Error, Result};
 use std::sync::Arc;
@@ -65,6 +66,11 @@ impl FormText {
         self.text.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
+    /// Whether a name stands in it, in exactly this case.
+    pub fn mentions(&self, name: &str) -> bool {
+        tokens(&self.text).is_ok_and(|tokens| tokens.list.iter().any(|token| token.text == name))
+    }
+
     /// Refuses what is wrong whatever the fields and the dimension.
     pub fn check_syntax(&self) -> Result<()> {
         parse(&self.text).map(drop).map_err(|fault| self.error(&fault))
@@ -88,15 +94,20 @@ impl FormText {
         let own = Position::START.after(self.text.chars().take(fault.at));
         let Position { line, column } = self.positions.get(fault.at).copied().unwrap_or(own);
         let row = self.text.split('\n').nth(own.line - 1).unwrap_or_default();
-        let start = own.column.saturating_sub(QUOTED + 1);
-        let shown = row.chars().skip(start).take(2 * QUOTED);
-        let quote: String = shown.map(|c| if c.is_control() { ' ' } else { c }).collect();
-        let before = if start > 0 { "…" } else { "" };
-        let after = if row.chars().count() > start + 2 * QUOTED { "…" } else { "" };
-        let quote = match quote.trim() {
-            "" => String::new(),
-            quote => format!(", in `{before}{quote}{after}`"),
+        let quote = match quotation(row, own.column) {
+            quote if quote.is_empty() => quote,
+            quote => format!(", in `{quote}`"),
         };
         Error::Input(format!("{}, line {line}, column {column}{quote}: {}", self.name, fault.message))
     }
+}
+
+/// A line's text around a column.
+pub(super) fn quotation(row: &str, column: usize) -> String {
+    let start = column.saturating_sub(QUOTED + 1);
+    let shown = row.chars().skip(start).take(2 * QUOTED);
+    let quote: String = shown.map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let before = if start > 0 { "…" } else { "" };
+    let after = if row.chars().count() > start + 2 * QUOTED { "…" } else { "" };
+    format!("{before}{}{after}", quote.trim())
 }

@@ -1,15 +1,17 @@
-//! Cuts a form's text into the tokens of formulas, and measures.
+//! Cuts a text into numbers, names, signs and measures.
 
+use super::characters::{Kind, first_token};
 use super::text::{Checked, Fault, fault};
 use super::{Measure, part_names};
-use crate::formula::{MAX_LENGTH, TokenKind, first_token};
 
+/// The most characters in a form, a formula or a list of formulas.
+pub(super) const MAX_LENGTH: usize = 100_000;
 /// Each measure is a bit in [`super::syntax::Expression::measures`].
 pub(super) const MAX_MEASURES: usize = u64::BITS as usize;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Token<'a> {
-    pub kind: TokenKind,
+    pub kind: Kind,
     pub text: &'a str,
     pub at: usize,
     /// For a name that is a measure, its number in [`Tokens::measures`].
@@ -17,7 +19,7 @@ pub(super) struct Token<'a> {
 }
 
 pub(super) struct Tokens<'a> {
-    /// The last is [`TokenKind::End`].
+    /// The last is [`Kind::End`].
     pub list: Vec<Token<'a>>,
     /// The distinct measures, each with the place where it first stands.
     pub measures: Vec<(Measure, usize)>,
@@ -25,7 +27,7 @@ pub(super) struct Tokens<'a> {
 
 pub(super) fn tokens(form: &str) -> Checked<Tokens<'_>> {
     if form.chars().nth(MAX_LENGTH).is_some() {
-        return fault(MAX_LENGTH, format!("a form may have at most {MAX_LENGTH} characters: shorten it"));
+        return fault(MAX_LENGTH, format!("the text may have at most {MAX_LENGTH} characters: shorten it"));
     }
     let mut tokens = Tokens { list: Vec::new(), measures: Vec::new() };
     let (mut rest, mut at) = (form.trim_end(), 0);
@@ -39,7 +41,7 @@ pub(super) fn tokens(form: &str) -> Checked<Tokens<'_>> {
         at += rest[..length].chars().count();
         rest = &rest[length..];
     }
-    tokens.list.push(Token { kind: TokenKind::End, text: "", at, measure: None });
+    tokens.list.push(Token { kind: Kind::End, text: "", at, measure: None });
     Ok(tokens)
 }
 

@@ -1,10 +1,13 @@
 //! The language's own words, and how a name finds its meaning.
 
 use super::Scope;
+use super::characters::{Kind, first_token};
 use crate::error::{Result, refuse, suggestion};
-use crate::formula::{BINARY_FUNCTIONS, Binary, CONSTANTS, TokenKind, UNARY_FUNCTIONS, Unary, first_token};
+use crate::formula::{BINARY_FUNCTIONS, Binary, UNARY_FUNCTIONS, Unary};
+use std::f64::consts::{E, PI};
 
 const MAX_NAME_LENGTH: usize = 40;
+pub(super) const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("π", PI), ("e", E)];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Function {
@@ -129,7 +132,7 @@ pub(super) fn shortened(name: &str) -> String {
 /// Refuses a name for a field or a parameter that a form could not mention.
 pub fn check_name(name: &str) -> Result<()> {
     let token = name.chars().next().and_then(|first| first_token(name, first).ok());
-    if token != Some((TokenKind::Name, name)) || name.chars().count() > MAX_NAME_LENGTH {
+    if token != Some((Kind::Name, name)) || name.chars().count() > MAX_NAME_LENGTH {
         refuse!(
             "{:?} is no name: use up to {MAX_NAME_LENGTH} letters, digits and `_`, and begin with a letter",
             shortened(name)

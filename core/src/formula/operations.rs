@@ -40,6 +40,8 @@ pub static UNARY_FUNCTIONS: [Unary; 15] = [
 pub const BINARY_FUNCTIONS: [(&str, Binary); 4] =
     [("atan2", Binary::Atan2), ("min", Binary::Min), ("max", Binary::Max), ("pow", Binary::Power)];
 
+pub const COMPARISONS: [Binary; 4] = [Binary::Less, Binary::AtMost, Binary::Greater, Binary::AtLeast];
+
 fn arcsine_derivatives(x: f64) -> [f64; 2] {
     let slope = 1.0 / ((1.0 - x) * (1.0 + x)).sqrt();
     [slope, x * slope.powi(3)]

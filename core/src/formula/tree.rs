@@ -14,10 +14,10 @@ type Degrees = ([usize; 3], usize);
 /// A scalar function of x, y and z. Parts without a variable are folded into numbers when it is read, and
 /// its depth is bounded, so evaluation may recurse.
 #[derive(Debug, Clone)]
-pub struct Formula(pub(super) Node);
+pub struct Formula(Operation);
 
 #[derive(Debug, Clone)]
-pub(super) enum Node {
+enum Operation {
     Number(f64),
     Variable(usize),
     Call(&'static Unary, Box<Formula>),
@@ -27,16 +27,20 @@ pub(super) enum Node {
 
 impl Formula {
     pub fn constant(value: f64) -> Self {
-        Self(Node::Number(value))
+        Self(Operation::Number(value))
+    }
+
+    pub fn coordinate(axis: usize) -> Self {
+        Self(Operation::Variable(axis))
     }
 
     /// NaN or infinite where the formula is not defined.
     pub fn value(&self, point: [f64; 3]) -> f64 {
         match &self.0 {
-            Node::Number(value) => *value,
-            Node::Variable(k) => point[*k],
-            Node::Call(function, argument) => (function.value)(argument.value(point)),
-            Node::Chain(first, rest) => {
+            Operation::Number(value) => *value,
+            Operation::Variable(k) => point[*k],
+            Operation::Call(function, argument) => (function.value)(argument.value(point)),
+            Operation::Chain(first, rest) => {
                 rest.iter().fold(first.value(point), |a, (operation, b)| operation.value(a, b.value(point)))
             }
         }
@@ -51,12 +55,12 @@ impl Formula {
     /// Only with `CARE` does a zero win against an infinite factor, and that takes several times as long.
     fn jet_by<const CARE: bool>(&self, point: [f64; 3]) -> Jet {
         match &self.0 {
-            Node::Number(value) => Jet { value: *value, ..Jet::default() },
-            Node::Variable(k) => {
+            Operation::Number(value) => Jet { value: *value, ..Jet::default() },
+            Operation::Variable(k) => {
                 Jet { value: point[*k], gradient: Point::from_fn(|i| f64::from(i == *k)), ..Jet::default() }
             }
-            Node::Call(function, argument) => argument.jet_by::<CARE>(point).through::<CARE>(function),
-            Node::Chain(first, rest) => {
+            Operation::Call(function, argument) => argument.jet_by::<CARE>(point).through::<CARE>(function),
+            Operation::Chain(first, rest) => {
                 let mut jet = first.jet_by::<CARE>(point);
                 for (operation, operand) in rest {
                     jet = match (operation, operand.as_number()) {
@@ -83,49 +87,51 @@ impl Formula {
     /// polynomial of degree at most 1000.
     pub fn degrees(&self) -> Option<Degrees> {
         match &self.0 {
-            Node::Number(_) => Some(([0; 3], 0)),
-            Node::Variable(k) => Some((from_fn(|i| usize::from(i == *k)), 1)),
-            Node::Call(..) => None,
-            Node::Chain(first, rest) => rest.iter().try_fold(first.degrees()?, |a, (operation, operand)| {
-                let b = operand.degrees()?;
-                let both = |rule: &dyn Fn(usize, usize) -> usize| {
-                    (from_fn(|k| rule(a.0[k], b.0[k])), rule(a.1, b.1))
-                };
-                let degrees = match (operation, operand.as_number()) {
-                    (Binary::Add | Binary::Subtract, _) => both(&usize::max),
-                    (Binary::Multiply, _) => both(&|a, b| a + b),
-                    (Binary::Divide, Some(_)) => a,
-                    (Binary::Power, Some(n))
-                        if n.fract() == 0.0 && (0.0..=MAX_DEGREE as f64).contains(&n) =>
-                    {
-                        both(&|a, _| a * n as usize)
-                    }
-                    _ => return None,
-                };
-                (degrees.1 <= MAX_DEGREE).then_some(degrees)
-            }),
+            Operation::Number(_) => Some(([0; 3], 0)),
+            Operation::Variable(k) => Some((from_fn(|i| usize::from(i == *k)), 1)),
+            Operation::Call(..) => None,
+            Operation::Chain(first, rest) => {
+                rest.iter().try_fold(first.degrees()?, |a, (operation, operand)| {
+                    let b = operand.degrees()?;
+                    let both = |rule: &dyn Fn(usize, usize) -> usize| {
+                        (from_fn(|k| rule(a.0[k], b.0[k])), rule(a.1, b.1))
+                    };
+                    let degrees = match (operation, operand.as_number()) {
+                        (Binary::Add | Binary::Subtract, _) => both(&usize::max),
+                        (Binary::Multiply, _) => both(&|a, b| a + b),
+                        (Binary::Divide, Some(_)) => a,
+                        (Binary::Power, Some(n))
+                            if n.fract() == 0.0 && (0.0..=MAX_DEGREE as f64).contains(&n) =>
+                        {
+                            both(&|a, _| a * n as usize)
+                        }
+                        _ => return None,
+                    };
+                    (degrees.1 <= MAX_DEGREE).then_some(degrees)
+                })
+            }
         }
     }
 
-    pub(super) fn as_number(&self) -> Option<f64> {
-        if let Node::Number(value) = self.0 { Some(value) } else { None }
+    pub fn as_number(&self) -> Option<f64> {
+        if let Operation::Number(value) = self.0 { Some(value) } else { None }
     }
 
-    pub(super) fn through(self, function: &'static Unary) -> Self {
+    pub fn through(self, function: &'static Unary) -> Self {
         Self(match self.0 {
-            Node::Number(value) => Node::Number((function.value)(value)),
-            _ => Node::Call(function, Box::new(self)),
+            Operation::Number(value) => Operation::Number((function.value)(value)),
+            _ => Operation::Call(function, Box::new(self)),
         })
     }
 
-    pub(super) fn combined(self, operation: Binary, operand: Self) -> Self {
+    pub fn combined(self, operation: Binary, operand: Self) -> Self {
         Self(match (self.0, operand.as_number()) {
-            (Node::Number(a), Some(b)) => Node::Number(operation.value(a, b)),
-            (Node::Chain(first, mut rest), _) => {
+            (Operation::Number(a), Some(b)) => Operation::Number(operation.value(a, b)),
+            (Operation::Chain(first, mut rest), _) => {
                 rest.push((operation, operand));
-                Node::Chain(first, rest)
+                Operation::Chain(first, rest)
             }
-            (node, _) => Node::Chain(Box::new(Self(node)), vec![(operation, operand)]),
+            (first, _) => Operation::Chain(Box::new(Self(first)), vec![(operation, operand)]),
         })
     }
 }

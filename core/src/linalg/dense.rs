@@ -70,6 +70,19 @@ pub fn matrix_of(size: usize, operator: &mut LinearMap) -> Result<Mat<f64>> {
 }
 
 impl Csr {
+    /// The columns are ascending.
+    pub fn dense_block(&self, rows: &[usize], columns: &[usize]) -> Mat<f64> {
+        let mut block = Mat::zeros(rows.len(), columns.len());
+        for (i, &row) in rows.iter().enumerate() {
+            for (column, value) in self.row(row) {
+                if let Ok(j) = columns.binary_search(&column) {
+                    block[(i, j)] = value;
+                }
+            }
+        }
+        block
+    }
+
     pub fn to_dense(&self) -> Mat<f64> {
         let mut dense = Mat::zeros(self.nrows(), self.ncols());
         self.triplets().for_each(|(i, j, value)| dense[(i, j)] = value);
@@ -135,23 +148,9 @@ pub fn generalized_values(s: Mat<f64>, m: Mat<f64>) -> Result<Option<Vec<f64>>> 
     cholesky(m).map(|l| symmetric_eigenvalues(standard_form(s, &l).as_ref())).transpose()
 }
 
-/// The stationary values of |G x| over the x of norm one in M, descending, and those x as columns.
-/// Unlike the eigenvalues of GᵀG, they tell a zero from 1e-8. `None` unless M is positive definite.
-pub fn generalized_singular(mut g: Mat<f64>, m: Mat<f64>) -> Result<Option<(Vec<f64>, Mat<f64>)>> {
-    let (size, par) = (m.nrows(), parallelism(m.nrows()));
-    if size == 0 {
-        return Ok(Some((Vec::new(), m)));
-    }
-    let Some(l) = cholesky(m) else { return Ok(None) };
-    solve_lower_triangular_in_place(l.as_ref(), g.as_mut().transpose_mut(), par);
-    g.resize_with(g.nrows().max(size), size, |_, _| 0.0);
-    let (values, mut vectors) = right_singular(g.as_ref())?;
-    solve_upper_triangular_in_place(l.transpose(), vectors.as_mut(), par);
-    Ok(Some((values, vectors)))
-}
-
 /// The descending singular values of a matrix that is not wide, and its right singular vectors.
-fn right_singular(g: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
+/// Unlike the eigenvalues of GᵀG, they tell a zero from 1e-8.
+pub fn right_singular(g: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
     const ATTEMPTS: usize = 8;
     let (rows, size, par) = (g.nrows(), g.ncols(), parallelism(g.ncols()));
     if g.norm_max() == 0.0 {

@@ -77,13 +77,18 @@ impl<'a> Saddle<'a> {
 
     /// Factors at a shift, and returns the number of eigenvalues below it.
     pub fn count_below(&mut self, shift: f64) -> Result<usize> {
+        Ok(self.pencil.dofs_q().saturating_sub(self.negative_pivots(shift)?))
+    }
+
+    /// Factors at a shift.
+    pub fn negative_pivots(&mut self, shift: f64) -> Result<usize> {
         self.shift = shift;
         let resources = self.resources;
         let condensing = (shift >= self.condenses_from).then(|| self.pencil.condensing_scaling(shift));
         let matrix = self.pencil.saddle(condensing.as_ref().unwrap_or(&self.scaling), shift);
         let factor = self.factor.as_mut();
         let inertia = resources.phase("factor K", || factor.factor(&matrix, &resources.cancel))?;
-        Ok(self.pencil.dofs_q().saturating_sub(inertia.negative))
+        Ok(inertia.negative)
     }
 
     /// Whether the last count is that of the exact matrix.

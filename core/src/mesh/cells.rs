@@ -226,6 +226,14 @@ impl Mesh {
         &self.0.notes
     }
 
+    /// The cells that share a facet with one.
+    pub fn neighbours(&self, cell: usize) -> impl Iterator<Item = usize> + '_ {
+        (0..self.shape(cell).facets().len()).filter_map(move |local| {
+            let (first, second) = self.facets().sides(self.facets().of(cell, local));
+            Some(first.cell + second?.cell - cell)
+        })
+    }
+
     pub fn parts(&self) -> &[BoundaryPart] {
         &self.0.parts
     }

@@ -17,6 +17,7 @@ mod point;
 mod quality;
 mod raw;
 mod refine;
+mod resemblance;
 mod shape;
 mod split;
 mod subdivide;

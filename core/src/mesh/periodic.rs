@@ -1,7 +1,6 @@
 //! Periodic families: one pattern at every size, about which statements for all n can be proved.
 
-use super::geometry::mean;
-use super::{Domain, Family, Mesh, Point, Shape, Split, cell_estimate, generate};
+use super::{BoundaryPart, Domain, Family, Mesh, Point, Split, cell_estimate, generate};
 use crate::Result;
 use std::collections::BTreeMap;
 
@@ -12,9 +11,6 @@ pub struct Periodic {
     pub domain: Domain,
     pub split: Option<Split>,
 }
-
-/// A vertex of this kind shapes a mesh's character if it makes up this share of the inner ones.
-const PREVAILING: f64 = 0.3;
 
 impl Periodic {
     /// `None` for an unstructured family.
@@ -49,13 +45,21 @@ impl Periodic {
         self.split.map_or(Ok(mesh.clone()), |split| mesh.split(split))
     }
 
+    /// With the cells of the mesh for n = 1, times `scale`.
+    pub fn scaled_mesh(self, n: usize, scale: f64) -> Result<Mesh> {
+        let mut mesh = self.mesh(n)?;
+        mesh.points_mut().iter_mut().for_each(|point| *point = scale * n as f64 * *point);
+        Ok(mesh)
+    }
+
     /// The same cells on a box.
     pub fn on_a_box(self) -> Self {
         if self.domain.is_box() { self } else { Self { domain: Domain::Square, ..self } }
     }
 
     /// The family and the n that give exactly this mesh, with the same names for the parts of its boundary or none.
-    pub fn recognized(mesh: &Mesh) -> Option<(Self, usize)> {
+    /// With `in_order`, each cell must also list its corners in the family's order.
+    pub fn recognized(mesh: &Mesh, in_order: bool) -> Option<(Self, usize)> {
         if mesh.is_curved() {
             return None;
         }
@@ -76,7 +80,7 @@ impl Periodic {
                     };
                     let n = n.round() as usize;
                     if periodic.spacing_fits(mesh, n)
-                        && periodic.mesh(n).is_ok_and(|own| periodic.is_same(n, &own, mesh))
+                        && periodic.mesh(n).is_ok_and(|own| periodic.is_same(n, &own, mesh, in_order))
                     {
                         return Some((periodic, n));
                     }
@@ -95,61 +99,32 @@ impl Periodic {
         mesh.points().iter().filter(is_on_grid).count() >= n.pow(mesh.dimension() as u32) / 2
     }
 
-    fn is_same(self, n: usize, own: &Mesh, other: &Mesh) -> bool {
+    fn is_same(self, n: usize, own: &Mesh, other: &Mesh, in_order: bool) -> bool {
         let spacing = self.spacing(n);
         // The offset keeps simple fractions away from the steps of the rounding.
-        let sorted = |centres: Vec<Point>| {
-            let mut keys: Vec<[i64; 3]> = centres
-                .iter()
-                .map(|x| std::array::from_fn(|k| (1e8 * x[k] / spacing[k] + 0.37).floor() as i64))
-                .collect();
+        let key = |x: &Point| -> [i64; 3] {
+            std::array::from_fn(|k| (1e8 * x[k] / spacing[k] + 0.37).floor() as i64)
+        };
+        let sorted = |entities: &mut dyn Iterator<Item = Vec<Point>>, in_order: bool| {
+            let mut keys = Vec::from_iter(entities.map(|corners| Vec::from_iter(corners.iter().map(key))));
+            keys.iter_mut().filter(|_| !in_order).for_each(|corners| corners.sort_unstable());
             keys.sort_unstable();
             keys
         };
         let cells = |mesh: &Mesh| {
-            sorted(
-                (0..mesh.cell_count()).map(|cell| mesh.map(cell).point(mesh.shape(cell).centre())).collect(),
-            )
+            sorted(&mut (0..mesh.cell_count()).map(|cell| mesh.map(cell).corners().to_vec()), in_order)
         };
         let parts = |mesh: &Mesh| -> BTreeMap<String, _> {
-            let centre = |&facet: &usize| mean(mesh.facet_points(mesh.facets().sides(facet).0));
-            mesh.parts()
-                .iter()
-                .map(|part| (part.name.clone(), sorted(part.facets.iter().map(centre).collect())))
-                .collect()
+            let corners = |&facet: &usize| mesh.facet_points(mesh.facets().sides(facet).0);
+            let of_part = |part: &BoundaryPart| {
+                (part.name.clone(), sorted(&mut part.facets.iter().map(corners), false))
+            };
+            mesh.parts().iter().map(of_part).collect()
         };
-        own.shapes() == other.shapes()
+        // Cells at the same place that do not share their corners make a slit.
+        (own.shapes(), own.facets().count()) == (other.shapes(), other.facets().count())
             && cells(own) == cells(other)
             && (other.parts().is_empty() || parts(own) == parts(other))
-    }
-
-    /// The regular pattern that a mesh is a distortion of, judged by the number of cells around its inner vertices.
-    pub fn resembled_by(mesh: &Mesh) -> Option<Self> {
-        let mut valences = vec![0; mesh.points().len()];
-        for cell in 0..mesh.cell_count() {
-            mesh.cell(cell).iter().for_each(|&vertex| valences[vertex as usize] += 1);
-        }
-        for (_, side) in mesh.boundary() {
-            mesh.facet_vertices(side).for_each(|vertex| valences[vertex as usize] = 0);
-        }
-        valences.retain(|&valence| valence > 0);
-        let prevails = |valence: usize| {
-            valences.iter().filter(|&&own| own == valence).count() as f64 > PREVAILING * valences.len() as f64
-        };
-        let (family, split) = match mesh.shapes() {
-            [Shape::Interval] => (Family::Interval, None),
-            [Shape::Triangle] if prevails(3) => (Family::Right, Some(Split::Alfeld)),
-            [Shape::Triangle] if prevails(4) && prevails(8) => (Family::Crossed, None),
-            [Shape::Triangle] if prevails(4) => (Family::Right, Some(Split::PowellSabin)),
-            [Shape::Triangle] if prevails(6) => (Family::Right, None),
-            [Shape::Quadrilateral] if prevails(4) => (Family::Quad, None),
-            [Shape::Tetrahedron] if prevails(4) => (Family::Tet, Some(Split::Alfeld)),
-            [Shape::Tetrahedron] if prevails(6) => (Family::Tet, Some(Split::WorseyFarin)),
-            [Shape::Tetrahedron] if prevails(24) => (Family::Tet, None),
-            [Shape::Hexahedron] if prevails(8) => (Family::Hex, None),
-            _ => return None,
-        };
-        Self::new(family, Domain::Square, split)
     }
 }
 

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::assembly::Share;
 use crate::element::{Continuity, Element, Registry, SpaceKind};
 use crate::error::refuse;
-use crate::form::{Arrangement, FieldSymbol, FieldText, Habitat, SpaceText, ValueShape, Variational};
+use crate::form::{Arrangement, FieldSymbol, FieldText, SpaceText, Support, ValueShape, Variational};
 use crate::mesh::{Mesh, Shape};
 use crate::space::{Conditions, Factor, Rank, Space, facets_among};
 use std::sync::Arc;
@@ -46,8 +46,8 @@ pub(super) fn with_element(
 ) -> Result<SpaceText> {
     // The old element need not fit the mesh.
     let old = registry.space(&space.element)?;
-    let was_scalar = old.elements(&old.shapes[old.shapes.len() - 1..])?[0].is_scalar();
-    let is_scalar = space.habitat != Habitat::Cells || kind.elements(shapes)?[0].is_scalar();
+    let was_scalar = old.elements(&old.shapes[..1])?[0].is_scalar();
+    let is_scalar = space.support != Support::Cells || kind.elements(shapes)?[0].is_scalar();
     let arrangement = match (space.arrangement, was_scalar, is_scalar) {
         (Arrangement::Plain, false, true) => Arrangement::Vector,
         (Arrangement::Vector, _, false) => Arrangement::Plain,
@@ -55,7 +55,7 @@ pub(super) fn with_element(
         (Arrangement::Tensor, _, false) => Arrangement::Rows,
         (arrangement, ..) => arrangement,
     };
-    Ok(SpaceText { arrangement, element: kind.name.clone(), habitat: space.habitat.clone() })
+    Ok(SpaceText { arrangement, element: kind.name.clone(), support: space.support.clone() })
 }
 
 impl Fields {
@@ -82,9 +82,9 @@ impl Fields {
         registry: &Registry,
         shapes: &[Shape],
     ) -> Result<()> {
-        let SpaceText { arrangement, element, habitat } = &text.space;
+        let SpaceText { arrangement, element, support } = &text.space;
         let kind = registry.space(element)?;
-        let kind = if *habitat == Habitat::Cells { kind } else { kind.on_facets() };
+        let kind = if *support == Support::Cells { kind } else { kind.on_facets() };
         let element = kind.elements(shapes)?.remove(0);
         let dimension = shapes[0].dimension();
         let square = || (0..dimension).flat_map(move |i| (0..dimension).map(move |j| (i, j)));
@@ -97,6 +97,11 @@ impl Fields {
         };
         let row = |first: usize| -> Targets {
             (first..first + dimension).map(|component| vec![(component, 1.0)]).collect()
+        };
+        let arrangement = match arrangement {
+            Arrangement::Axial if dimension == 3 && element.is_scalar() => Arrangement::Vector,
+            Arrangement::Axial => Arrangement::Plain,
+            other => *other,
         };
         let (shape, spaces): (_, Vec<(String, Targets)>) = match (arrangement, element.is_scalar()) {
             (Arrangement::Plain, true) => (ValueShape::Scalar, vec![(String::new(), vec![vec![(0, 1.0)]])]),
@@ -117,7 +122,7 @@ impl Fields {
                 "`rows` needs an element of vectors, such as `bdm1`. For `{}`, write `tensor`",
                 kind.name
             ),
-            (_, false) => refuse!(
+            (_, false) | (Arrangement::Axial, _) => refuse!(
                 "`{}` holds vectors already. Leave out the shape, or write `rows` for a tensor",
                 kind.name
             ),
@@ -125,7 +130,7 @@ impl Fields {
         if spaces.is_empty() {
             refuse!("a skew tensor is zero in 1D. Take a mesh of two or three dimensions");
         }
-        let rank = if shape == ValueShape::Vector || *arrangement == Arrangement::Rows {
+        let rank = if shape == ValueShape::Vector || arrangement == Arrangement::Rows {
             Rank::Vector
         } else {
             Rank::Scalar
@@ -145,7 +150,7 @@ impl Fields {
                 rank,
             });
         }
-        self.symbols.push(FieldSymbol { name: text.name.clone(), side, shape, habitat: habitat.clone() });
+        self.symbols.push(FieldSymbol { name: text.name.clone(), side, shape, support: support.clone() });
         self.shares.push(shares);
         self.texts.push(text);
         Ok(())
@@ -153,6 +158,10 @@ impl Fields {
 
     pub fn components(&self, dimension: usize) -> Vec<usize> {
         self.spaces.iter().map(|space| if space.rank == Rank::Vector { dimension } else { 1 }).collect()
+    }
+
+    pub fn is_in_cells(&self, space: usize) -> bool {
+        self.texts[self.spaces[space].field].space.support == Support::Cells
     }
 
     /// The unknowns on a cell of the first shape.
@@ -190,13 +199,14 @@ impl Fields {
             let conditions = match given {
                 Some(conditions) => Arc::clone(conditions),
                 None => {
-                    Arc::new(conditions_of(text, &kind.elements(mesh.shapes())?[0], mesh).map_err(in_field)?)
+                    let has_one_trace = kind.elements(mesh.shapes())?[0].is_piola();
+                    Arc::new(Conditions::of_field(mesh, text, has_one_trace).map_err(in_field)?)
                 }
             };
-            let facets = match &text.space.habitat {
-                Habitat::Cells => None,
-                Habitat::Facets => Some(vec![true; mesh.facets().count()]),
-                Habitat::Boundary(parts) => Some(facets_among(mesh, parts).map_err(in_field)?),
+            let facets = match &text.space.support {
+                Support::Cells => None,
+                Support::Facets => Some(vec![true; mesh.facets().count()]),
+                Support::Boundary(parts) => Some(facets_among(mesh, parts).map_err(in_field)?),
             };
             Ok(Factor {
                 label: label.clone(),
@@ -233,12 +243,4 @@ fn check_conditions(text: &FieldText, element: &Element, rank: Rank) -> Result<(
         }
         _ => Ok(()),
     }
-}
-
-fn conditions_of(text: &FieldText, element: &Element, mesh: &Mesh) -> Result<Conditions> {
-    let FieldText { zero, zero_normal, zero_tangent, .. } = text;
-    if element.is_piola() {
-        return Conditions::of_field(mesh, &[&zero[..], zero_normal, zero_tangent].concat(), &[], &[]);
-    }
-    Conditions::of_field(mesh, zero, zero_normal, zero_tangent)
 }

@@ -1,178 +1,221 @@
 //! A problem as data: its fields with their spaces, and its forms as they are assembled.
 
-use super::built_in::{Norm, Problem, Traits};
 use super::fields::Fields;
+use super::properties::Equation;
+use super::{Setting, Stabilization};
 use crate::Result;
-use crate::assembly::{Form, Layout, Operator, Term, Weight};
-use crate::form::{Definition, FormText, Scope, Variational};
+use crate::assembly::{Form, Layout, Operator, Summand, Weight};
+use crate::element::{Continuity, Pair};
+use crate::error::refuse;
+use crate::form::{Definition, FieldSymbol, FormText, Measure, Scope, Support, ValueShape, Variational};
 use crate::mesh::Shape;
 
 /// On cells below this share of the unit of length, ‖τ‖² would vanish beside ‖div τ‖² in rounding, and A would be
 /// singular. Its weight is raised there as if the cell had this size.
 const SMALLEST_HDIV_CELL: f64 = 2e-6;
+/// Forms with a weight outside this range are divided by it, since products of their entries could overflow.
+const TAME: std::ops::Range<f64> = 1e-64..1e64;
 
 pub type Side = Variational;
 
-/// It is also the [`Traits`] of its problem.
+/// In its forms, a summand's order is the power of h by which it differs from Q's norm, once the functions of each
+/// space are scaled so that Q's norm and b lead with the order zero. Positive orders vanish on waves of a few cells.
 #[derive(Debug, Clone)]
 pub struct Formulation {
-    /// The problem's name, or its file.
-    pub problem: String,
-    /// `None` for any other.
-    pub classical: Option<Problem>,
-    traits: Traits,
+    pub setting: Setting,
+    /// With the setting's edits.
     pub definition: Definition,
+    /// Of the pair, or of all fields' elements.
+    pub name: String,
+    /// Where a side has several spaces, the first.
+    pub pair: Pair,
+    pub shapes: Vec<Shape>,
+    /// Under `condensed:`, with the enriched space.
     pub v: Fields,
     pub q: Fields,
-    dimension: usize,
+    pub a: Form,
     /// With Q's fields as the test functions.
     pub b: Form,
-    pub c: Option<Form>,
+    /// The file's and the stabilization's.
+    pub c: Form,
     pub v_norm: Form,
     pub q_norm: Form,
-}
-
-impl std::ops::Deref for Formulation {
-    type Target = Traits;
-
-    fn deref(&self) -> &Traits {
-        &self.traits
-    }
+    /// What V's norm and a, b, and Q's norm were divided by. They are one but for extreme weights.
+    pub divisors: [f64; 3],
+    pub equation: Option<Equation>,
 }
 
 impl Formulation {
-    /// The definition has its final spaces and parameters.
-    pub(super) fn new(
-        name: &str,
-        definition: Definition,
-        registry: &crate::element::Registry,
-        shapes: &[Shape],
-    ) -> Result<Self> {
-        let mut new = Self {
-            problem: name.into(),
-            classical: None,
-            traits: Traits::UNKNOWN,
-            v: Fields::new(definition.v.fields.clone(), Side::V, registry, shapes)?,
-            q: Fields::new(definition.q.fields.clone(), Side::Q, registry, shapes)?,
-            dimension: shapes[0].dimension(),
-            definition,
-            b: Form::default(),
-            c: None,
-            v_norm: Form::default(),
-            q_norm: Form::default(),
-        };
-        new.b = new.lowered(&new.definition.b, [Side::Q, Side::V])?;
-        new.c = new.definition.c.as_ref().map(|c| new.lowered(c, [Side::Q; 2])).transpose()?;
-        new.v_norm = new.lowered(&new.definition.v.norm, [Side::V; 2])?;
-        new.q_norm = new.lowered(&new.definition.q.norm, [Side::Q; 2])?;
-        Ok(new)
-    }
-
-    /// Marks it as one of the classical problems, with this unit of length.
-    pub(super) fn known_as(mut self, problem: Problem, norm: Norm, length: f64) -> Self {
-        self.classical = Some(problem);
-        self.traits = problem.traits(norm);
-        if self.has_length && !self.is_flow {
-            let masses = self.v_norm.0[0].terms.iter_mut().filter(|term| term.test == Operator::Value);
-            masses.for_each(|term| term.weight = Weight::CellOfAtLeast(SMALLEST_HDIV_CELL * length));
+    pub(super) fn new(setting: &Setting, definition: Definition, shapes: &[Shape]) -> Result<Self> {
+        let mut v = Fields::new(definition.v.fields.clone(), Side::V, &setting.registry, shapes)?;
+        let q = Fields::new(definition.q.fields.clone(), Side::Q, &setting.registry, shapes)?;
+        let name = format!("{}-{}", v.name(), q.name());
+        let pair = Pair { v: v.spaces[0].kind.clone(), q: q.spaces[0].kind.clone() };
+        if let Some(enriched) = setting.enriched(&pair.v, shapes)? {
+            if v.spaces.len() > 1 || v.texts[0].space.support != Support::Cells {
+                refuse!(
+                    "`condensed` needs a V of one space in the cells. Make the enrichment a field of its own"
+                );
+            }
+            v.spaces[0].kind = enriched;
         }
-        self
+        let dimension = shapes[0].dimension();
+        let layout = |sides: [Side; 2]| Layout {
+            dimension,
+            sides,
+            components: sides.map(|side| if side == Side::V { &v } else { &q }.components(dimension)),
+        };
+        let (symbols, shares) = ([&v.symbols[..], &q.symbols].concat(), [&v.shares[..], &q.shares].concat());
+        let scope = Scope { dimension, fields: &symbols, parameters: &definition.parameters };
+        let quadratic = |text: Option<&FormText>, side: Side| -> Result<Form> {
+            let integrals = text.map_or(Ok(Vec::new()), |text| text.quadratic(&scope, side))?;
+            Ok(Form::lower(&integrals, &shares, layout([side; 2])))
+        };
+        let mut new = Self {
+            b: Form::lower(&definition.b.bilinear(&scope)?, &shares, layout([Side::Q, Side::V])),
+            c: quadratic(definition.c.as_ref(), Side::Q)?,
+            v_norm: quadratic(Some(&definition.v.norm), Side::V)?,
+            q_norm: quadratic(Some(&definition.q.norm), Side::Q)?,
+            a: quadratic(definition.a.as_ref().or(Some(&definition.v.norm)), Side::V)?,
+            setting: setting.clone(),
+            shapes: shapes.to_vec(),
+            divisors: [1.0; 3],
+            equation: None,
+            definition,
+            name,
+            pair,
+            v,
+            q,
+        };
+        new.c = new.c.plus(&new.stabilizing_form()?);
+        new.equation = new.recognized();
+        new.tame_weights();
+        new.shift_orders();
+        new.guard_small_cells();
+        Ok(new)
     }
 
     pub fn fields(&self, side: Side) -> &Fields {
         if side == Side::V { &self.v } else { &self.q }
     }
 
-    /// A form in its fields, with the test functions from the first side.
-    fn lowered(&self, text: &FormText, sides: [Side; 2]) -> Result<Form> {
-        let symbols = [&self.v.symbols[..], &self.q.symbols].concat();
-        let scope =
-            Scope { dimension: self.dimension, fields: &symbols, parameters: &self.definition.parameters };
-        let integrals =
-            if sides[0] == sides[1] { text.quadratic(&scope, sides[0])? } else { text.bilinear(&scope)? };
-        let components = sides.map(|side| self.fields(side).components(self.dimension));
-        let shares = [&self.v.shares[..], &self.q.shares].concat();
-        Ok(Form::lower(
-            &integrals,
-            &Layout {
-                dimension: self.dimension,
-                shares: &shares,
-                components: [&components[0], &components[1]],
-            },
-        ))
+    /// Those that the pencil is made of.
+    pub fn forms(&self) -> [&Form; 4] {
+        [&self.b, &self.c, &self.v_norm, &self.q_norm]
     }
 
-    /// A stabilization, which calls Q's one field `q`.
-    pub fn on_q(&self, text: &FormText) -> Result<Form> {
-        let symbol = crate::form::FieldSymbol { name: "q".into(), ..self.q.symbols[0].clone() };
-        let scope = Scope { dimension: self.dimension, fields: &[symbol], parameters: &[] };
-        Ok(Form::lower(
-            &text.quadratic(&scope, Side::Q)?,
-            &Layout { dimension: self.dimension, shares: &self.q.shares, components: [&[1]; 2] },
-        ))
+    /// The same with some summands only.
+    pub fn filtered(&self, keep: impl Fn(&Summand) -> bool) -> Self {
+        let [b, c, v_norm, q_norm] = self
+            .forms()
+            .map(|form| if form.has(|summand| !keep(summand)) { form.filtered(&keep) } else { form.clone() });
+        Self { b, c, v_norm, q_norm, ..self.clone() }
     }
 
-    /// The elements of V and of Q.
-    pub fn pair_name(&self) -> String {
-        format!("{}-{}", self.v.name(), self.q.name())
-    }
-
-    /// The operator whose L² norm is Q's norm, if Q is one scalar space on the cells and there is one.
-    pub fn q_operator(&self) -> Option<Operator> {
-        let is_scalar = self.q.components(self.dimension) == [1];
-        [Operator::Value, Operator::Gradient]
-            .into_iter()
-            .find(|&operator| is_scalar && self.q_norm.terms() == Some(&[Term::gram(operator)]))
-    }
-
-    /// Whether a form on Q changes with the size of the cells as the square of Q's norm does.
-    pub fn scales_like_q_norm(&self, form: &Form) -> bool {
-        self.q_operator()
-            .is_some_and(|operator| form.is_homogeneous(if operator == Operator::Value { 0 } else { 2 }))
-    }
-
-    /// Of a classical problem: the part of V's norm that the saddle-point problem's form a controls.
-    pub fn energy(&self) -> Term {
-        let terms = self.v_norm.terms().unwrap_or_default();
-        let energy = terms.iter().find(|term| (term.test == Operator::Value) != self.is_flow);
-        energy.copied().unwrap_or(Term::gram(Operator::Value))
-    }
-
-    /// Whether the form a is V's norm, so that it is coercive by definition.
-    pub fn energy_is_norm(&self) -> bool {
-        !self.has_length
-    }
-
-    /// The form a as a solve takes it.
-    pub fn a(&self) -> Form {
-        let operator = self.energy().test;
-        Form::of_terms(&[Term::gram(operator).times(if self.uses_strain { 2.0 } else { 1.0 })])
-    }
-
-    pub fn forms(&self) -> impl Iterator<Item = &Form> {
-        [&self.b, &self.v_norm, &self.q_norm].into_iter().chain(&self.c)
-    }
-
-    /// The form and the norms, as a table's heading states them, with the values of the parameters that are not `left_out`.
-    pub fn description(&self, left_out: &[&String]) -> String {
-        if self.classical.is_some() {
-            return self.traits.description.into();
+    /// The L² norm of a side's spaces; on facets with the weight h.
+    pub fn mass(&self, side: Side) -> Form {
+        let Form { layout, .. } = if side == Side::V { &self.v_norm } else { &self.q_norm };
+        let mut squares = Vec::new();
+        for (space, &components) in layout.components[0].iter().enumerate() {
+            let measure =
+                if self.fields(side).is_in_cells(space) { Measure::Cells } else { Measure::CellBoundaries };
+            squares
+                .extend((0..components).map(|component| Summand::square(space, component, measure.clone())));
         }
-        let Definition { b, c, v, q, parameters, .. } = &self.definition;
-        let side = |name: &str, fields: &Fields, norm: &FormText| {
-            let spaces: Vec<String> =
-                fields.texts.iter().map(|field| format!("{} in {}", field.name, field.space)).collect();
-            format!("{name}: {}, with the squared norm {}", spaces.join(", "), norm.line())
+        Form::new(squares, layout.clone())
+    }
+
+    /// β is this times that of the forms.
+    pub fn unit(&self) -> f64 {
+        let [a, b, m] = self.divisors;
+        b / a.sqrt() / m.sqrt()
+    }
+
+    /// The first scalar field of Q in the cells, which a stabilization calls `q`, and its space.
+    pub(super) fn pressure(&self) -> Option<(usize, usize)> {
+        let is_scalar =
+            |symbol: &FieldSymbol| symbol.shape == ValueShape::Scalar && symbol.support == Support::Cells;
+        self.q.symbols.iter().position(is_scalar).map(|field| (field, self.q.shares[field][0][0].space))
+    }
+
+    fn stabilizing_form(&self) -> Result<Form> {
+        let none = self.c.filtered(|_| false);
+        let Stabilization::Weighted(method, weight) = &self.setting.stabilization else { return Ok(none) };
+        let Some((field, space)) = self.pressure() else {
+            refuse!("--stab needs a scalar field of Q in the cells. Give this problem a form `c` instead");
         };
-        let mut parts = vec![format!("b = {}", b.line())];
-        parts.extend(c.iter().map(|c| format!("c = {}", c.line())));
-        parts.extend([side("V", &self.v, &v.norm), side("Q", &self.q, &q.norm)]);
-        parts.extend(
-            parameters
-                .iter()
-                .filter(|(name, _)| !left_out.contains(&name))
-                .map(|(name, value)| format!("{name} = {}", crate::digits::compact(*value))),
-        );
-        parts.join("; ")
+        let element = self.q.spaces[space].kind.elements(&self.shapes)?.remove(0);
+        let form = match method.form() {
+            _ if method.vanishes_on(&element) => none,
+            Ok(text) => {
+                let symbol = FieldSymbol { name: "q".into(), ..self.q.symbols[field].clone() };
+                let scope = Scope { dimension: none.layout.dimension, fields: &[symbol], parameters: &[] };
+                let integrals =
+                    text.quadratic(&scope, Side::Q).map_err(|error| error.within(method.name()))?;
+                Form::lower(&integrals, &self.q.shares[field..], none.layout)
+            }
+            Err(Measure::Midpoints { .. })
+                if none.layout.dimension != 2 || element.continuity != Continuity::Full =>
+            {
+                refuse!("`{}` needs a plane mesh and a continuous Q. Try `bp` or `jump`", method.name())
+            }
+            Err(by_hand) => Form::new(vec![Summand::square(space, 0, by_hand)], none.layout),
+        };
+        Ok(form.scaled(*weight))
+    }
+
+    fn tame_weights(&mut self) {
+        let [b, c, a, m] = self.forms().map(|form| form.weights()[1]);
+        let divisors = [a, b.max(c.sqrt() * a.sqrt()), m];
+        if divisors.iter().all(|divisor| TAME.contains(divisor))
+            || !divisors.iter().all(|divisor| divisor.is_normal())
+        {
+            return;
+        }
+        let [a, b, m] = divisors;
+        self.divisors = divisors;
+        (self.a, self.v_norm) = (self.a.scaled(a.recip()), self.v_norm.scaled(a.recip()));
+        (self.b, self.q_norm) = (self.b.scaled(b.recip()), self.q_norm.scaled(m.recip()));
+        self.c = self.c.scaled(a.sqrt() / b).scaled(a.sqrt() / b);
+    }
+
+    fn shift_orders(&mut self) {
+        let least = |form: &Form, order: &dyn Fn(&Summand) -> Option<f64>| {
+            form.summands.iter().filter_map(order).reduce(f64::min)
+        };
+        let by_norm = |norm: &Form, space: usize| {
+            -0.5 * least(norm, &|summand| summand.order.filter(|_| summand.spaces == [space; 2]))
+                .unwrap_or(0.0)
+        };
+        let of_q: Vec<f64> = (0..self.q.spaces.len()).map(|space| by_norm(&self.q_norm, space)).collect();
+        let by_b = |space: usize| {
+            least(&self.b, &|summand| {
+                Some(summand.order.filter(|_| summand.spaces[1] == space)? + of_q[summand.spaces[0]])
+            })
+        };
+        let of_v: Vec<f64> = (0..self.v.spaces.len())
+            .map(|space| by_b(space).map_or(by_norm(&self.v_norm, space), |order| -order))
+            .collect();
+        for form in [&mut self.a, &mut self.b, &mut self.c, &mut self.v_norm, &mut self.q_norm] {
+            let [test, trial] = form.layout.sides.map(|side| if side == Side::V { &of_v } else { &of_q });
+            for Summand { order, spaces, .. } in &mut form.summands {
+                *order = order
+                    .map(|order| (1e9 * (order + test[spaces[0]] + trial[spaces[1]])).round() / 1e9 + 0.0);
+            }
+        }
+    }
+
+    fn guard_small_cells(&mut self) {
+        let Some([mass, divergence]) = self.v_norm.factors([Operator::Value, Operator::Divergence]) else {
+            return;
+        };
+        let weight = Weight::CellOfAtLeast(SMALLEST_HDIV_CELL * (divergence / mass).sqrt());
+        for block in self.v_norm.blocks.iter_mut().chain(&mut self.a.blocks) {
+            let masses = block
+                .terms
+                .iter_mut()
+                .filter(|term| term.test == Operator::Value && term.weight == Weight::One);
+            masses.for_each(|term| term.weight = weight);
+        }
     }
 }

@@ -1,22 +1,26 @@
 //! From a problem and a pair to the matrices of (B A⁻¹ Bᵀ + C) x = μ M x.
 //!
-//! A [`Setting`] names everything but the mesh. `resolve` looks the names up, and gives the [`Formulation`]: the
-//! `fields` with their spaces, and the forms, lowered from their texts. Only `built_in` tells the four classical
-//! problems apart. A [`Discretization`] puts it on a mesh, and assembles the pencil for the analysis or for a solve.
+//! A problem is the definition in a file. A [`Setting`] holds it with the flags that edit it, and `resolve` gives
+//! the [`Formulation`]: the `fields` with their spaces, and the forms. All that is known of a problem is among the
+//! `properties` of these. A [`Discretization`] puts it on a mesh, and `matrices` assembles the pencil.
 
-mod built_in;
+mod description;
 mod discretization;
 mod fields;
 mod formulation;
-mod pressure_forms;
+mod matrices;
+mod named;
+mod properties;
 mod setting;
 mod stabilization;
 #[cfg(test)]
 mod stabilization_tests;
+mod warnings;
 
-pub use built_in::PROBLEM_FILES;
-pub use built_in::{Norm, Problem};
-pub use discretization::{Discretization, System};
+pub use discretization::Discretization;
 pub use formulation::{Formulation, Side};
-pub use setting::{ProblemFile, Resolved, Setting};
+pub use matrices::System;
+pub use named::{Norm, Problem};
+pub use properties::Equation;
+pub use setting::{ProblemFile, Setting};
 pub use stabilization::{METHODS, Method, Stabilization};

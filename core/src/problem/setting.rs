@@ -1,14 +1,13 @@
-//! What fixes the matrices besides the mesh, by name and looked up.
+//! What fixes the matrices besides the mesh: a problem's file, and the flags that edit it.
 
-use super::built_in::{Norm, Problem};
 use super::fields::with_element;
-use super::formulation::{Formulation, Side};
+use super::formulation::Formulation;
+use super::named::{Norm, Problem};
 use super::stabilization::Stabilization;
 use crate::Result;
-use crate::digits::compact;
-use crate::element::{Pair, Registry, SpaceKind};
+use crate::element::{Continuity, Registry, SpaceKind};
 use crate::error::{refuse, suggestion};
-use crate::form::{Definition, FieldText};
+use crate::form::{Arrangement, Definition, FieldText, FormText, Support, read_problem};
 use crate::mesh::Shape;
 use std::sync::Arc;
 
@@ -19,25 +18,24 @@ pub struct Setting {
     pub registry: Registry,
     /// A digest of each file that has added to the registry, or that holds the problem.
     pub definitions: Vec<String>,
-    /// Empty where a problem's file names the spaces.
+    /// Empty where the problem's file names the spaces.
     pub pair: String,
     /// In a range of degrees: the pair's name with k in it, and k.
     pub degree: Option<(String, usize)>,
-    /// `None` takes the pair's default, unless there is a `file`.
-    pub problem: Option<Problem>,
-    pub file: Option<ProblemFile>,
+    pub problem: ProblemFile,
     pub norm: Norm,
     /// The unit of length in the H¹ and H(div) norms.
     pub length: f64,
-    /// `None` stands for all of the boundary that does not slip.
+    /// `None` keeps the file's parts, less those that slip.
     pub dirichlet: Option<Vec<String>>,
     pub slip: Vec<String>,
     pub stabilization: Stabilization,
 }
 
-/// A problem other than the classical four, and what is changed in it.
+/// A problem, and what `--space` and `--set` change in it.
 #[derive(Debug, Clone, serde::Serialize)]
 pub struct ProblemFile {
+    /// Of a built-in problem, or the file's path.
     pub name: String,
     #[serde(skip)]
     pub definition: Arc<Definition>,
@@ -47,15 +45,27 @@ pub struct ProblemFile {
     pub parameters: Vec<(String, f64)>,
 }
 
-impl Default for Setting {
-    fn default() -> Self {
+impl ProblemFile {
+    pub fn read(name: &str, text: &str) -> Result<Self> {
+        let definition = Arc::new(read_problem(text).map_err(|error| error.within(name))?);
+        Ok(Self { name: name.into(), definition, spaces: Vec::new(), parameters: Vec::new() })
+    }
+
+    /// These four have short labels in rows and headings, and advice on pairs that do not suit them.
+    pub(super) fn named(&self) -> Option<Problem> {
+        self.name.parse().ok()
+    }
+}
+
+impl Setting {
+    /// The problem as its file states it.
+    pub fn new(problem: ProblemFile) -> Self {
         Self {
             registry: Registry::default(),
             definitions: Vec::new(),
             pair: String::new(),
             degree: None,
-            problem: None,
-            file: None,
+            problem,
             norm: Norm::default(),
             length: 1.0,
             dirichlet: None,
@@ -63,191 +73,169 @@ impl Default for Setting {
             stabilization: Stabilization::None,
         }
     }
-}
 
-/// A setting's names, looked up for the shapes of a mesh and found to fit together.
-#[derive(Debug, Clone)]
-pub struct Resolved {
-    /// Where a side has several spaces, the first.
-    pub pair: Pair,
-    /// Under `condensed:`, its V is the enriched space.
-    pub formulation: Formulation,
-    /// Of the pair, or of all fields' elements.
-    pub name: String,
-}
-
-impl Setting {
-    pub fn resolve(&self, shapes: &[Shape]) -> Result<Resolved> {
-        let Some(file) = &self.file else { return self.resolve_classical(shapes) };
-        let formulation = self
-            .changed(file, shapes)
-            .and_then(|definition| Formulation::new(&file.name, definition, &self.registry, shapes));
-        let formulation = formulation.map_err(|error| error.within(&file.name))?;
-        let is_scalar = formulation.q.components(shapes[0].dimension()) == [1]
-            && formulation.q.texts[0].space.habitat == crate::form::Habitat::Cells;
-        match self.stabilization {
-            Stabilization::Condensed(_) => refuse!("`condensed` needs one of the four classical problems"),
-            Stabilization::Weighted(..) if !is_scalar => {
-                refuse!("--stab needs a Q of one scalar field. Give this problem a form `c` instead")
-            }
-            _ => {}
-        }
-        let pair = Pair { v: formulation.v.spaces[0].kind.clone(), q: formulation.q.spaces[0].kind.clone() };
-        Ok(Resolved { pair, name: formulation.pair_name(), formulation })
+    /// Looks the names up for the shapes of a mesh, and checks that they fit together.
+    pub fn resolve(&self, shapes: &[Shape]) -> Result<Formulation> {
+        let formulation =
+            self.edited(shapes).and_then(|definition| Formulation::new(self, definition, shapes));
+        formulation.map_err(|error| {
+            if self.problem.named().is_some() { error } else { error.within(&self.problem.name) }
+        })
     }
 
-    /// The file's definition with the pair, the spaces and the parameters that the setting gives.
-    fn changed(&self, file: &ProblemFile, shapes: &[Shape]) -> Result<Definition> {
-        let mut definition = Definition::clone(&file.definition);
-        if !self.pair.is_empty() {
-            if definition.v.fields.len() + definition.q.fields.len() > 2 {
-                refuse!("a side has several fields, so --pair is not clear. Use --space NAME=SPACE");
-            }
-            let pair = self.registry.pair(&self.pair, shapes)?;
-            self.set_elements(&mut definition, [&pair.v, &pair.q], shapes)?;
+    fn edited(&self, shapes: &[Shape]) -> Result<Definition> {
+        let (mut definition, dimension) =
+            (Definition::clone(&self.problem.definition), shapes[0].dimension());
+        if !(definition.dimensions.is_empty() || definition.dimensions.contains(&dimension)) {
+            let stated: Vec<String> = definition.dimensions.iter().map(usize::to_string).collect();
+            refuse!(
+                "this problem is for the dimension {}, but the mesh has {dimension}. Take another mesh",
+                stated.join(" or ")
+            );
         }
-        let mut fields: Vec<&mut FieldText> =
-            definition.v.fields.iter_mut().chain(&mut definition.q.fields).collect();
-        let names: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
-        for (name, space) in &file.spaces {
-            fields[place_among("--space", "field", name, &names)?].space = space.parse()?;
-        }
+        self.edit_spaces(&mut definition, shapes)?;
+        self.edit_norm(&mut definition, shapes)?;
+        self.edit_conditions(&mut definition, shapes)?;
         let names: Vec<String> = definition.parameters.iter().map(|(name, _)| name.clone()).collect();
-        for (name, value) in &file.parameters {
+        let length = (self.length != 1.0 && names.iter().any(|name| name == "length"))
+            .then(|| ("length".into(), self.length));
+        for (name, value) in self.problem.parameters.iter().chain(&length) {
             definition.parameters[place_among("--set", "parameter", name, &names)?].1 = *value;
         }
         Ok(definition)
     }
 
-    fn set_elements(
-        &self,
-        definition: &mut Definition,
-        kinds: [&SpaceKind; 2],
-        shapes: &[Shape],
-    ) -> Result<()> {
-        for (side, kind) in [&mut definition.v, &mut definition.q].into_iter().zip(kinds) {
-            side.fields[0].space = with_element(&side.fields[0].space, kind, &self.registry, shapes)?;
+    fn edit_spaces(&self, definition: &mut Definition, shapes: &[Shape]) -> Result<()> {
+        if !self.pair.is_empty() {
+            if definition.fields().count() > 2 {
+                refuse!("a side has several fields, so --pair is not clear. Use --space NAME=SPACE");
+            }
+            let pair = self.registry.pair(&self.pair, shapes)?;
+            if let Some(problem) = self.problem.named() {
+                problem.admit(
+                    self.norm,
+                    &pair,
+                    &pair.v.elements(shapes)?[0],
+                    &pair.q.elements(shapes)?[0],
+                )?;
+            }
+            for (field, kind) in definition.fields_mut().zip([&pair.v, &pair.q]) {
+                field.space = with_element(&field.space, kind, &self.registry, shapes)?;
+            }
+        }
+        let names: Vec<String> = definition.fields().map(|field| field.name.clone()).collect();
+        for (name, space) in &self.problem.spaces {
+            let place = place_among("--space", "field", name, &names)?;
+            definition.fields_mut().nth(place).expect("a field of that name").space = space.parse()?;
         }
         Ok(())
     }
 
-    fn resolve_classical(&self, shapes: &[Shape]) -> Result<Resolved> {
-        let pair = self.registry.pair(&self.pair, shapes)?;
-        let (v, q) = (pair.v.elements(shapes)?.remove(0), pair.q.elements(shapes)?.remove(0));
-        let problem = self.problem.unwrap_or(Problem::default_for(&v, &q));
-        if !q.is_scalar() {
-            refuse!("`{}` holds vector fields, but Q is scalar. A pair is written V-Q", pair.q.name);
+    /// The element of a field, and whether the field is a vector in the cells.
+    fn kind_of(&self, field: &FieldText, shapes: &[Shape]) -> Result<(SpaceKind, bool)> {
+        let kind = self.registry.space(&field.space.element)?;
+        let is_vector = match field.space.arrangement {
+            Arrangement::Plain if field.space.support == Support::Cells => {
+                !kind.elements(shapes)?[0].is_scalar()
+            }
+            arrangement => arrangement == Arrangement::Vector,
+        };
+        Ok((kind, is_vector))
+    }
+
+    fn edit_norm(&self, definition: &mut Definition, shapes: &[Shape]) -> Result<()> {
+        if self.norm == Norm::default() {
+            return Ok(());
         }
-        problem.admit(self.norm, &pair, &v, &q)?;
-        let mut assembled = pair.v.clone();
-        if let Stabilization::Condensed(name) = &self.stabilization {
-            let full_name = format!("{}+{name}", pair.v.name);
-            assembled =
-                self.registry.space(&full_name).or_else(|error| self.registry.space(name).or(Err(error)))?;
-            let element = assembled.elements(shapes)?.remove(0);
-            let base = element.basis.iter().filter(|basis| !basis.enrichment).count();
-            if base != v.basis.len() || base == element.basis.len() || element.continuity != v.continuity {
+        let v = match &definition.v.fields[..] {
+            [field] if self.kind_of(field, shapes)?.1 => field.name.clone(),
+            _ => refuse!("--norm needs a V of one vector field. Change `norm` in the problem's file instead"),
+        };
+        let text = if self.norm == Norm::H1 {
+            // A larger norm leaves the problem as it is.
+            definition.a.get_or_insert(definition.v.norm.clone());
+            if definition.parameters.iter().all(|(name, _)| name != "length") {
+                definition.parameters.push(("length".into(), 1.0));
+            }
+            format!("(dot({v}, {v})/length^2 + inner(grad({v}), grad({v})))*dx")
+        } else {
+            format!("inner(sym(grad({v})), sym(grad({v})))*dx")
+        };
+        definition.v.norm = FormText::new("--norm", &text);
+        Ok(())
+    }
+
+    fn edit_conditions(&self, definition: &mut Definition, shapes: &[Shape]) -> Result<()> {
+        let name = &self.problem.name;
+        if let Some(parts) = &self.dirichlet {
+            if let Some(part) = parts.iter().find(|part| self.slip.contains(part)) {
+                refuse!("the boundary part `{part}` is in both --dirichlet and --slip. Name it once");
+            }
+            if !definition.fields().any(FieldText::has_conditions) {
                 refuse!(
-                    "`{}` is not an enrichment of `{}`. `infsup list` shows the enrichments",
-                    assembled.name,
-                    pair.v.name
+                    "`{name}` has no essential Dirichlet condition. Use --slip to fix a normal component, or name the \
+                     parts of a weak condition in the file, as in ds(left)"
                 );
             }
-        }
-        let mut definition = problem.definition(self.norm)?;
-        definition.parameters = vec![("length".into(), self.length)];
-        self.set_elements(&mut definition, [&assembled, &pair.q], shapes)?;
-        let formulation = Formulation::new(&problem.to_string(), definition, &self.registry, shapes)?
-            .known_as(problem, self.norm, self.length);
-        if !formulation.has_dirichlet && self.dirichlet.is_some() {
-            refuse!("`{problem}` has no essential Dirichlet condition. Use --slip to set τ·n = 0 on a part");
-        }
-        if formulation.constrained == Side::Q && !self.slip.is_empty() {
-            refuse!("--slip constrains V, but `{problem}` has its condition on Q. Use --dirichlet");
-        }
-        Ok(Resolved { name: pair.to_string(), pair, formulation })
-    }
-
-    /// The parameters that were changed, as `--set` takes them.
-    pub fn changed_parameters(&self) -> Option<String> {
-        let parameters = self.file.iter().flat_map(|file| &file.parameters);
-        let texts: Vec<String> =
-            parameters.map(|(name, value)| format!("{name}={}", compact(*value))).collect();
-        (!texts.is_empty()).then(|| texts.join(","))
-    }
-
-    /// Whether the Dirichlet condition holds on the whole boundary.
-    pub fn is_held_all_round(&self) -> bool {
-        self.dirichlet.is_none() && self.slip.is_empty()
-    }
-
-    /// The parts with a Dirichlet condition, as a row states them.
-    pub fn dirichlet_parts(&self, formulation: &Formulation) -> String {
-        match &self.dirichlet {
-            _ if self.file.is_some() => zeros(formulation, |field| vec![("", &field.zero)]),
-            _ if !formulation.has_dirichlet => "none".into(),
-            Some(parts) => parts.join(","),
-            None if self.slip.is_empty() => "all".into(),
-            None => "rest".into(),
-        }
-    }
-
-    /// The parts with a slip condition, as a row states them.
-    pub fn slip_parts(&self, formulation: &Formulation) -> String {
-        if self.slip.is_empty() {
-            zeros(formulation, |field| vec![("·n", &field.zero_normal), ("×n", &field.zero_tangent)])
-        } else {
-            self.slip.join(",")
-        }
-    }
-
-    /// The form, the norms and the boundary conditions, as a table's heading states them.
-    pub fn describe(&self, formulation: &Formulation) -> String {
-        let mut parts = Vec::new();
-        if !self.slip.is_empty() {
-            parts.push(format!("zero normal component on {}", self.slip.join(", ")));
-        }
-        let unknown = if formulation.constrained == Side::V { "v" } else { "q" };
-        match &self.dirichlet {
-            _ if self.file.is_some() => parts.extend(
-                [self.dirichlet_parts(formulation), self.slip_parts(formulation)]
+            for field in definition.fields_mut() {
+                let lists = [&mut field.zero, &mut field.zero_tangent, &mut field.zero_normal];
+                lists
                     .into_iter()
-                    .filter(|text| text != "none"),
-            ),
-            _ if !formulation.has_dirichlet => {}
-            Some(names) => parts.push(format!("{unknown} = 0 on {}, natural elsewhere", names.join(", "))),
-            None if self.slip.is_empty() => parts.push(format!("{unknown} = 0 on the whole boundary")),
-            None => parts.push(format!("{unknown} = 0 on the rest of the boundary")),
+                    .find(|list| !list.is_empty())
+                    .into_iter()
+                    .for_each(|list| list.clone_from(parts));
+            }
         }
-        let boundary =
-            if parts.is_empty() { "no essential boundary condition".into() } else { parts.join(", ") };
-        let mut forms = self.forms(formulation);
-        if formulation.has_length && self.length != 1.0 {
-            forms += &format!(", with the unit of length {}", compact(self.length));
+        if !self.slip.is_empty() {
+            self.edit_slip(definition, shapes)?;
         }
-        format!("{forms}; {boundary}")
+        // The default problems take any pair, and a condition on a space without boundary unknowns is then idle.
+        for field in definition.fields_mut().filter(|_| self.problem.named().is_some()) {
+            if self.kind_of(field, shapes)?.0.elements(shapes)?[0].continuity == Continuity::None {
+                (field.zero, field.zero_normal) = <_>::default();
+            }
+        }
+        Ok(())
     }
 
-    /// The problem's name and forms. Parameters that were changed belong to the rows, and are left out.
-    pub fn forms(&self, formulation: &Formulation) -> String {
-        let changed: Vec<&String> =
-            self.file.iter().flat_map(|file| &file.parameters).map(|(name, _)| name).collect();
-        let mut text = format!("{}: {}", formulation.problem, formulation.description(&changed));
-        if let Stabilization::Weighted(super::Method::Defined(defined), _) = &self.stabilization {
-            text += &format!("; {} = {}", defined.name, defined.form.line());
+    /// The vector fields of V that have a condition slip, or else all of them.
+    fn edit_slip(&self, definition: &mut Definition, shapes: &[Shape]) -> Result<()> {
+        let is_held = definition.fields().any(FieldText::has_conditions);
+        let mut is_edited = false;
+        for field in definition.v.fields.iter_mut().filter(|field| field.has_conditions() || !is_held) {
+            if self.kind_of(field, shapes)?.1 {
+                field.zero_normal.extend_from_slice(&self.slip);
+                field.spared = if self.dirichlet.is_none() { self.slip.clone() } else { Vec::new() };
+                is_edited = true;
+            }
         }
-        text
+        if !is_edited {
+            refuse!(
+                "--slip constrains a vector field of V, but `{}` has its condition on Q or on scalars. Use --dirichlet",
+                self.problem.name
+            );
+        }
+        Ok(())
     }
-}
 
-/// The conditions of a file's fields, such as `v = 0 on left,top`, or `none`.
-fn zeros(formulation: &Formulation, lists: impl Fn(&FieldText) -> Vec<(&str, &Vec<String>)>) -> String {
-    let mut texts = Vec::new();
-    for field in formulation.v.texts.iter().chain(&formulation.q.texts) {
-        let given = lists(field).into_iter().filter(|(_, parts)| !parts.is_empty());
-        texts.extend(given.map(|(trace, parts)| format!("{}{trace} = 0 on {}", field.name, parts.join(","))));
+    /// Under `condensed:`, the enriched space that stands for `base`.
+    pub(super) fn enriched(&self, base: &SpaceKind, shapes: &[Shape]) -> Result<Option<SpaceKind>> {
+        let Stabilization::Condensed(name) = &self.stabilization else { return Ok(None) };
+        let full_name = format!("{}+{name}", base.name);
+        let kind =
+            self.registry.space(&full_name).or_else(|error| self.registry.space(name).or(Err(error)))?;
+        let (element, plain) = (kind.elements(shapes)?.remove(0), base.elements(shapes)?.remove(0));
+        let kept = element.basis.iter().filter(|basis| !basis.enrichment).count();
+        if kept != plain.basis.len() || kept == element.basis.len() || element.continuity != plain.continuity
+        {
+            refuse!(
+                "`{}` is not an enrichment of `{}`. `infsup list` shows the enrichments",
+                kind.name,
+                base.name
+            );
+        }
+        Ok(Some(kind))
     }
-    if texts.is_empty() { "none".into() } else { texts.join(", ") }
 }
 
 fn place_among(flag: &str, kind: &str, name: &str, known: &[String]) -> Result<usize> {
@@ -259,5 +247,18 @@ fn place_among(flag: &str, kind: &str, name: &str, known: &[String]) -> Result<u
             suggestion(name, known),
             known.join(", ")
         ),
+    }
+}
+
+#[cfg(test)]
+impl Setting {
+    /// A pair under a stabilization. An empty name takes the pair's default among the built-in problems.
+    pub fn of(problem: &str, pair: &str, stabilization: &str) -> Self {
+        let default = Problem::default_for(pair, &Registry::default()).to_string();
+        let name = if problem.is_empty() { &default } else { problem };
+        let path = format!("{}/../studies/problems/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        let problem = ProblemFile::read(name, &std::fs::read_to_string(path).unwrap()).unwrap();
+        let stabilization = Stabilization::parse(stabilization, &[]).unwrap().remove(0);
+        Self { pair: pair.into(), stabilization, ..Self::new(problem) }
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::Result;
 use crate::digits::{compact, rounded};
+use crate::element::{Continuity, Element};
 use crate::error::{refuse, suggestion};
-use crate::form::FormText;
+use crate::form::{FormText, Measure};
 use std::sync::Arc;
 
 /// The most weights in one sweep.
@@ -65,16 +66,28 @@ impl Method {
         }
     }
 
-    /// `None` for those that take values at points or a projection, which the language cannot say.
-    pub fn form(&self) -> Option<FormText> {
+    /// Its text; or its kernel, if it takes values at points or a projection, which the language cannot say.
+    pub fn form(&self) -> std::result::Result<FormText, Measure> {
         let text = match self {
             Self::Bp | Self::Pspg | Self::Supg => "h^2*dot(grad(q), grad(q))*dx",
             Self::Jump => "hF*jump(q)^2*dS",
             Self::Penalty => "q^2*dx",
-            Self::KtEdge | Self::KtEdgeCell | Self::Projection => return None,
-            Self::Defined(defined) => return Some(defined.form.clone()),
+            Self::KtEdge | Self::KtEdgeCell => {
+                return Err(Measure::Midpoints { with_centres: *self == Self::KtEdgeCell });
+            }
+            Self::Projection => return Err(Measure::Fluctuations),
+            Self::Defined(defined) => return Ok(defined.form.clone()),
         };
-        Some(FormText::new("stabilization", text))
+        Ok(FormText::new("stabilization", text))
+    }
+
+    /// Whether it is known to be zero there, whatever its weight.
+    pub(super) fn vanishes_on(&self, element: &Element) -> bool {
+        match self {
+            Self::Jump => element.continuity == Continuity::Full,
+            Self::Penalty | Self::Defined(_) => false,
+            _ => element.degree().total == 0,
+        }
     }
 }
 

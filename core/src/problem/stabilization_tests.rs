@@ -1,6 +1,6 @@
 //! The equivalences that Knobloch and Tobiska prove, and identities of the other stabilizations.
 
-use super::{Discretization, Setting, Stabilization};
+use super::{Discretization, Setting};
 use crate::linalg::Csr;
 use crate::mesh::{Mesh, generate};
 
@@ -9,8 +9,7 @@ fn mesh(family: &str, n: usize, domain: &str) -> Mesh {
 }
 
 fn matrix_c(mesh: &Mesh, pair: &str, stabilization: &str) -> Csr {
-    let stabilization = Stabilization::parse(stabilization, &[]).unwrap().remove(0);
-    Discretization::new(mesh, &Setting { pair: pair.into(), stabilization, ..Setting::default() })
+    Discretization::new(mesh, &Setting::of("", pair, stabilization))
         .unwrap()
         .system()
         .unwrap()

@@ -7,9 +7,11 @@ use rayon::prelude::*;
 use std::f64::consts::{PI, TAU};
 
 /// An eigenvalue below this share of the largest is zero.
-pub(super) const ZERO: f64 = 1e-12;
+const ZERO: f64 = 1e-12;
 /// The bands are taken no nearer to θ = 0 than this. Their limit there is extrapolated.
 const INNERMOST: f64 = 1e-3;
+/// That is exact to this share of the band there.
+const EXTRAPOLATED: f64 = 1e-3;
 /// The distance from a zero at which its order is measured.
 const BESIDE: f64 = 4e-2;
 /// The most local searches for the minimum, and the most wave vectors that are reported.
@@ -25,8 +27,6 @@ pub struct Bands {
     pub flat: usize,
     /// The infimum of the lowest other band, and zero where that is below rounding. `None` if all are flat.
     pub lowest: Option<f64>,
-    /// The least value that was computed there.
-    pub least_found: f64,
     /// Where the infimum is reached, the zeros of the highest order first.
     pub theta: Vec<Theta>,
     /// Half the order of the highest zero.
@@ -37,21 +37,21 @@ pub struct Bands {
 
 /// A wave vector and a band's value there.
 #[derive(Clone, Copy)]
-struct Sample {
-    theta: Theta,
+pub(super) struct Sample {
+    pub theta: Theta,
     value: f64,
 }
 
-fn length(theta: Theta) -> f64 {
+pub(super) fn length(theta: Theta) -> f64 {
     theta.iter().map(|x| x * x).sum::<f64>().sqrt()
 }
 
-fn moved(theta: Theta, factor: f64, step: Theta) -> Theta {
+pub(super) fn moved(theta: Theta, factor: f64, step: Theta) -> Theta {
     std::array::from_fn(|k| theta[k] + factor * step[k])
 }
 
 /// With each component in (−π, π].
-fn in_zone(theta: Theta) -> Theta {
+pub(super) fn in_zone(theta: Theta) -> Theta {
     theta.map(|x| x - TAU * ((x - 1e-6) / TAU).round())
 }
 
@@ -76,13 +76,23 @@ impl Symbol {
         }
     }
 
-    /// The number of flat bands, and the bands at a generic θ.
-    pub(super) fn flat_bands(&self) -> Result<(usize, Vec<f64>)> {
-        let zeros =
-            |bands: &[f64]| bands.iter().filter(|&&mu| mu <= ZERO * bands[bands.len() - 1].max(1e-6)).count();
-        let first = self.bands(moved([0.0; 3], 2.5, self.generic_direction()))?;
-        let second = self.bands(moved([0.0; 3], 1.7, self.generic_direction().map(f64::abs)))?;
-        Ok((zeros(&first).min(zeros(&second)), first))
+    /// Two wave vectors at which nothing special happens.
+    pub(super) fn generic_waves(&self) -> [Theta; 2] {
+        [
+            moved([0.0; 3], 2.5, self.generic_direction()),
+            moved([0.0; 3], 1.7, self.generic_direction().map(f64::abs)),
+        ]
+    }
+
+    /// The number of bands that are below rounding at both.
+    fn flat_bands(&self) -> Result<usize> {
+        let natural = 1e-6 * self.discretization.formulation.natural_weight()
+            / self.discretization.formulation.q_norm.weights()[1];
+        let zeros = |bands: Vec<f64>| {
+            bands.iter().filter(|&&mu| mu <= ZERO * bands[bands.len() - 1].max(natural)).count()
+        };
+        let [first, second] = self.generic_waves().map(|theta| self.bands(theta).map(zeros));
+        Ok(first?.min(second?))
     }
 
     /// The points along each axis of the grid: a multiple of six, so that it holds π and 2π/3.
@@ -125,18 +135,13 @@ impl Symbol {
         Ok((0..count).map(|index| (theta(index), bands[twin(index)].clone())).collect())
     }
 
-    /// The infimum of the lowest band that is not flat.
-    pub fn extremes(&self, cancel: &Cancel) -> Result<Bands> {
-        Ok(self.search(false, cancel)?.0)
-    }
-
-    /// The same, and with `upper` the supremum of the highest band.
+    /// The infimum of the lowest band that is not flat, and with `upper` the supremum of the highest.
     pub fn search(&self, upper: bool, cancel: &Cancel) -> Result<(Bands, Option<f64>)> {
-        let (flat, generic) = self.flat_bands()?;
+        let flat = self.flat_bands()?;
         let grid = self.on_grid(self.resolution(), self.dimension, [0.0; 3], cancel)?;
-        let top = generic.len() - 1;
+        let top = self.unknowns().1 - 1;
         let scale = grid.iter().map(|(_, bands)| bands[top]).fold(0.0, f64::max);
-        let mut bands = Bands { flat, lowest: None, least_found: 0.0, theta: Vec::new(), rate: None, scale };
+        let mut bands = Bands { flat, lowest: None, theta: Vec::new(), rate: None, scale };
         if flat > top {
             return Ok((bands, upper.then_some(0.0)));
         }
@@ -149,9 +154,11 @@ impl Symbol {
             let order = if least <= lowest.floor { lowest.order_at(theta)? } else { 0.0 };
             found.extend([theta, theta.map(|x| 0.0 - x)].map(|theta| (in_zone(theta), order)));
         }
-        // Among zeros of one order θ = 0 comes first. Their values would leave that to the sign of rounding.
-        let is_elsewhere = |theta: Theta| least <= lowest.floor && theta != [0.0; 3];
-        found.sort_by(|a, b| b.1.total_cmp(&a.1).then(is_elsewhere(a.0).cmp(&is_elsewhere(b.0))));
+        // Their values would leave the order of ties to rounding. So the nearest to θ = 0 comes first, then by components.
+        let rounded = |x: f64| (1e3 * x).round() as i64;
+        found.sort_by_key(|&(theta, order)| {
+            (-rounded(order), rounded(length(theta)), theta.map(|x| -rounded(x)))
+        });
         for &(theta, _) in &found {
             let is_new = bands.theta.iter().all(|&known| length(in_zone(moved(theta, -1.0, known))) > 1e-2);
             if is_new && bands.theta.len() < MOST_REPORTED {
@@ -159,7 +166,6 @@ impl Symbol {
             }
         }
         bands.rate = Some(found[0].1).filter(|&order| order > 0.0);
-        bands.least_found = least;
         bands.lowest = Some(if least <= lowest.floor { 0.0 } else { least });
         let highest = Search { symbol: self, band: top, sign: -1.0, floor: f64::NEG_INFINITY, cancel };
         Ok((bands, upper.then(|| highest.minima(&grid, 2).map(|found| -found[0].value)).transpose()?))
@@ -210,7 +216,7 @@ impl Search<'_> {
         starts.truncate(searches);
         let refine = |start: &Sample| {
             let band = |theta: Theta| self.at(self.symbol.off_the_origin(theta));
-            nelder_mead(band, start.theta, dimension, PI / points as f64, self.floor)
+            nelder_mead(band, start.theta, dimension, [PI / points as f64, SETTLED], self.floor)
         };
         let (refined, limit) = rayon::join(
             || starts.par_iter().map(refine).collect::<Result<Vec<_>>>(),
@@ -256,15 +262,15 @@ impl Search<'_> {
                 |free| on_sphere(INNERMOST, direction(free)),
                 [0.0; 3],
                 dimension - 1,
-                0.3,
+                [0.3, SETTLED],
                 self.floor,
             )?;
             best = Sample { theta: direction(end.theta), value: end.value };
         }
-        // Along a ray the band is μ₀ + O(t²). Where μ₀ = 0 it loses three quarters as t is halved.
-        let nearer = on_sphere(0.5 * INNERMOST, best.theta)?;
-        let vanishes = self.sign > 0.0 && nearer < 0.3 * best.value;
-        Ok(Sample { theta: [0.0; 3], value: if vanishes { 0.0 } else { (4.0 * nearer - best.value) / 3.0 } })
+        // Along a ray the band is μ₀ + μ₂t² + O(t⁴), and the last term limits what can be said of μ₀.
+        let limit = (4.0 * on_sphere(0.5 * INNERMOST, best.theta)? - best.value) / 3.0;
+        let vanishes = self.sign > 0.0 && limit <= EXTRAPOLATED * best.value;
+        Ok(Sample { theta: [0.0; 3], value: if vanishes { 0.0 } else { limit } })
     }
 
     /// r in μ ~ t²ʳ at the distance t from a zero, along a generic direction.
@@ -276,11 +282,11 @@ impl Search<'_> {
 }
 
 /// Nelder and Mead's search, which needs no derivative: a band has kinks where it meets another.
-fn nelder_mead(
+pub(super) fn nelder_mead(
     function: impl Fn(Theta) -> Result<f64>,
     start: Theta,
     dimension: usize,
-    step: f64,
+    [step, settled]: [f64; 2],
     floor: f64,
 ) -> Result<Sample> {
     let sample = |theta: Theta| function(theta).map(|value| Sample { theta, value });
@@ -292,7 +298,7 @@ fn nelder_mead(
         let size =
             simplex.iter().map(|other| length(moved(other.theta, -1.0, best.theta))).fold(0.0, f64::max);
         let is_level = size < 0.1 * step && worst.value - best.value <= 1e-9 * best.value.abs();
-        if best.value <= floor || size < SETTLED || is_level {
+        if best.value <= floor || size < settled || is_level {
             break;
         }
         let centre = simplex[..dimension]

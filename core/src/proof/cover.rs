@@ -1,8 +1,12 @@
 //! Stenberg's condition on one mesh of a periodic family, and spurious modes with a small support.
 
-use super::patch::{NO_VARIATION, Patch, Patches, RANK_GAP};
+use super::patch::{Patch, Patches};
+use super::rank::{Margin, NO_VARIATION};
 use crate::Result;
+use crate::assembly::{Form, LocalMatrices};
+use crate::form::Measure;
 use crate::mesh::Mesh;
+use crate::mesh::topology::Side;
 use crate::runtime::Cancel;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -19,22 +23,21 @@ pub struct Cover {
     pub classes: usize,
     /// The most cells in one.
     pub cells: usize,
-    /// The largest singular value that counted as zero, and the least that did not.
-    pub margin: [f64; 2],
+    pub margin: Margin,
     /// The largest variation that counted as none, squared.
     pub variation: f64,
 }
 
 impl Cover {
     pub(super) const EMPTY: Self =
-        Self { rings: 0, classes: 0, cells: 0, margin: [0.0, f64::INFINITY], variation: 0.0 };
+        Self { rings: 0, classes: 0, cells: 0, margin: Margin::NONE, variation: 0.0 };
 
     pub(super) fn join(self, other: Self) -> Self {
         Self {
             rings: self.rings.max(other.rings),
             classes: self.classes + other.classes,
             cells: self.cells.max(other.cells),
-            margin: [self.margin[0].max(other.margin[0]), self.margin[1].min(other.margin[1])],
+            margin: self.margin.join(other.margin),
             variation: self.variation.max(other.variation),
         }
     }
@@ -44,7 +47,7 @@ impl Cover {
 #[derive(Debug, Clone)]
 pub struct Gap {
     pub centre: Vec<f64>,
-    /// A singular value lay between the bounds of [`RANK_GAP`], or a patch was too large.
+    /// A rank was not decided, or a patch was too large.
     pub undecided: bool,
 }
 
@@ -53,7 +56,7 @@ pub struct Gap {
 pub struct LocalMode {
     pub vertex: Vec<f64>,
     pub cells: usize,
-    pub margin: [f64; 2],
+    pub margin: Margin,
 }
 
 /// What a patch controls: its cells, and their facets, by their places in it.
@@ -99,11 +102,14 @@ impl Covering<'_> {
         examined.map(Patch::work).sum::<f64>() <= self.budget
     }
 
-    /// Tries ever larger patches around the vertices of the cells that are not yet controlled.
-    pub fn cover(&self, most_rings: usize) -> Result<std::result::Result<Cover, Gap>> {
+    /// Tries ever larger patches around the vertices of the cells that are not yet controlled in a `norm`.
+    pub fn cover(&self, norm: &Form, most_rings: usize) -> Result<std::result::Result<Cover, Gap>> {
         let mesh = self.patches.mesh();
         let facets = mesh.facets();
-        let needs_facets = self.patches.discretization.formulation.is_divergence;
+        let joins_cells = norm.has(|summand| summand.measure == Measure::InnerFacets);
+        let needs_facets = joins_cells || !self.patches.constants.is_empty();
+        let norm = norm.scaled(norm.size_on(&mesh.map(0), |_| true).recip());
+        let norm = LocalMatrices::new(&self.patches.discretization.q_side, &norm)?;
         let mut cell_is_open = vec![true; mesh.cell_count()];
         let mut facet_is_open: Vec<bool> =
             (0..facets.count()).map(|facet| needs_facets && !facets.is_unshared(facet)).collect();
@@ -128,20 +134,22 @@ impl Covering<'_> {
             }
             let controls = firsts
                 .par_iter()
-                .map(|&index| self.control(&patches[index].0, rings))
+                .map(|&index| self.control(&patches[index].0, &norm, joins_cells, rings))
                 .collect::<Result<Vec<_>>>()?;
             let mut is_used = vec![false; controls.len()];
             for (&vertex, (patch, class)) in vertices.iter().zip(&patches) {
-                // Only what lies at the vertex counts, so that the mesh near a cell decides about it.
-                let is_at_vertex = |place: usize| mesh.cell(patch.cells[place]).contains(&(vertex as u32));
-                for &place in controls[*class].cells.iter().filter(|&&place| is_at_vertex(place)) {
-                    is_used[*class] |= std::mem::take(&mut cell_is_open[patch.cells[place]]);
+                // Only what holds the vertex counts. Else a patch at the boundary could stand in for one that the
+                // mesh is too small to have.
+                for &place in &controls[*class].cells {
+                    if mesh.cell(patch.cells[place]).contains(&(vertex as u32)) {
+                        is_used[*class] |= std::mem::take(&mut cell_is_open[patch.cells[place]]);
+                    }
                 }
-                for &(place, local) in
-                    controls[*class].facets.iter().filter(|&&(place, _)| is_at_vertex(place))
-                {
-                    is_used[*class] |=
-                        std::mem::take(&mut facet_is_open[facets.of(patch.cells[place], local)]);
+                for &(place, local) in &controls[*class].facets {
+                    let cell = patch.cells[place];
+                    if mesh.facet_vertices(Side { cell, local }).any(|corner| corner as usize == vertex) {
+                        is_used[*class] |= std::mem::take(&mut facet_is_open[facets.of(cell, local)]);
+                    }
                 }
             }
             undecided |= controls.iter().any(|control| control.cover.is_none());
@@ -151,14 +159,20 @@ impl Covering<'_> {
         Ok(Ok(cover))
     }
 
-    fn control(&self, patch: &Patch, rings: usize) -> Result<Control> {
+    fn control(
+        &self,
+        patch: &Patch,
+        norm: &LocalMatrices,
+        joins_cells: bool,
+        rings: usize,
+    ) -> Result<Control> {
         self.cancel.check()?;
         let mut control = Control { cells: Vec::new(), facets: Vec::new(), cover: None };
         if patch.q.len() > MAX_UNKNOWNS {
             return Ok(control);
         }
         let kernel = patch.unseen()?;
-        if !kernel.is_clear() {
+        if !kernel.margin.is_clear() {
             return Ok(control);
         }
         let (mesh, unseen) = (self.patches.mesh(), &kernel.vectors);
@@ -169,14 +183,9 @@ impl Covering<'_> {
             }
             variation <= NO_VARIATION
         };
-        let mean = |&cell: &usize| {
-            let (integral, measure) = patch.integral_over(&[cell]);
-            measure.recip() * (integral * unseen)
-        };
-        let means: Vec<_> = patch.cells.iter().map(mean).collect();
-        for (place, &cell) in patch.cells.iter().enumerate() {
-            let variation = unseen.transpose() * patch.variation_on(&[cell]) * unseen;
-            if is_none(variation.norm_max() / patch.unit_of_norm()) {
+        let on_cells = Vec::from_iter(patch.cells.iter().map(|&cell| patch.variation(norm, &[cell], unseen)));
+        for (place, (&cell, own)) in patch.cells.iter().zip(&on_cells).enumerate() {
+            if is_none(own.rest.norm_max()) {
                 control.cells.push(place);
             }
             for local in 0..mesh.shape(cell).facets().len() {
@@ -186,7 +195,15 @@ impl Covering<'_> {
                 let Ok(other) = patch.cells.binary_search(&(first.cell + second.cell - cell)) else {
                     continue;
                 };
-                if is_none(mesh.map(cell).measure() * (&means[place] - &means[other]).squared_norm_l2()) {
+                let variation = if joins_cells {
+                    patch
+                        .variation(norm, &[first.cell.min(second.cell), first.cell.max(second.cell)], unseen)
+                        .rest
+                } else {
+                    let jump = &own.means - &on_cells[other].means;
+                    jump.transpose() * &own.measure * &jump
+                };
+                if is_none(variation.norm_max()) {
                     control.facets.push((place, local));
                 }
             }
@@ -212,13 +229,11 @@ impl Covering<'_> {
             self.cancel.check()?;
             let patch = &patches[vertex].0;
             let kernel = if patch.q.len() <= MAX_UNKNOWNS { patch.spurious_modes()? } else { None };
-            Ok(kernel.filter(|kernel| kernel.vectors.ncols() > 0 && kernel.margin[1] >= RANK_GAP[1]).map(
-                |kernel| LocalMode {
-                    vertex: mesh.points()[vertex][..mesh.dimension()].to_vec(),
-                    cells: patch.cells.len(),
-                    margin: kernel.margin,
-                },
-            ))
+            Ok(kernel.map(|kernel| LocalMode {
+                vertex: mesh.points()[vertex][..mesh.dimension()].to_vec(),
+                cells: patch.cells.len(),
+                margin: kernel.margin,
+            }))
         };
         let modes = firsts.par_iter().map(examine).collect::<Result<Vec<_>>>()?;
         Ok(modes.into_iter().flatten().min_by_key(|mode| mode.cells))

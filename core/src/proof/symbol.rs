@@ -1,12 +1,12 @@
 //! The pencil of one period of the infinite mesh, at a wave vector θ.
 
 use crate::Result;
-use crate::assembly::{Extent, Operator};
+use crate::assembly::{Extent, Form};
 use crate::element::orientation::view;
 use crate::error::{fail, refuse};
 use crate::linalg::{Csr, dense};
 use crate::mesh::Periodic;
-use crate::problem::{Discretization, Formulation, Method, Setting, Stabilization};
+use crate::problem::{Discretization, Formulation, Side};
 use crate::space::{Product, Space};
 use faer::Mat;
 use std::collections::HashMap;
@@ -29,40 +29,44 @@ pub struct Symbol {
     pub dimension: usize,
     /// On a few periods.
     pub discretization: Discretization,
+    pub warnings: Vec<String>,
+    of_v: Classes,
     of_q: Classes,
     a: Folded,
-    b: Folded,
+    pub(super) b: Folded,
     m: Folded,
     c: Option<Folded>,
 }
 
-/// Whether the bands change with the size of the cells.
-pub fn depends_on_scale(setting: &Setting, formulation: &Formulation) -> bool {
-    let is_uneven = match &setting.stabilization {
-        Stabilization::Weighted(Method::Defined(defined), _) => {
-            !formulation.on_q(&defined.form).is_ok_and(|form| formulation.scales_like_q_norm(&form))
-        }
-        // Every built-in one scales like the L² norm of q.
-        Stabilization::Weighted(..) => formulation.q_operator() != Some(Operator::Value),
-        _ => false,
-    };
-    formulation.classical.is_none() || formulation.has_length || is_uneven
-}
+/// Why a problem has no symbol, or none that can be computed.
+#[derive(Debug, Clone)]
+pub struct Absent(pub String);
 
 impl Symbol {
-    /// The cells have the size that they have in the family's mesh with this `n`.
-    pub fn new(setting: &Setting, periodic: Periodic, n: usize) -> Result<Self> {
-        let discretization = Self::discretize(setting, periodic, n)?;
-        let (spacing, period) = (periodic.spacing(n), periodic.period());
-        let lengths = std::array::from_fn(|k| spacing[k] * period[k] as f64);
+    /// The cells are those of the family's mesh with n = 1, times `scale`.
+    pub fn new(
+        formulation: &Formulation,
+        periodic: Periodic,
+        scale: f64,
+    ) -> Result<std::result::Result<Self, Absent>> {
+        if let Some(field) = formulation.boundary_field() {
+            return Ok(Err(Absent(format!(
+                "the infinite mesh has no boundary for the field `{}` to live on",
+                field.name
+            ))));
+        }
+        let discretization = Self::discretize(formulation, periodic, scale)?;
+        if discretization.formulation.varies_in_space() {
+            return Ok(Err(Absent("a coefficient depends on x, y or z, so there is no symbol".into())));
+        }
+        let lengths = std::array::from_fn(|k| scale * periodic.spacing(1)[k] * periodic.period()[k] as f64);
         let (of_v, of_q) =
             (Classes::of(&discretization.v_side, lengths), Classes::of(&discretization.q_side, lengths));
         if of_v.count + of_q.count > MAX_UNKNOWNS {
-            refuse!(
-                "one period of `{}` has {} unknowns, and the symbol's limit is {MAX_UNKNOWNS}. Use `infsup run`",
-                discretization.name,
-                of_v.count + of_q.count
-            );
+            let unknowns = of_v.count + of_q.count;
+            return Ok(Err(Absent(format!(
+                "one period has {unknowns} unknowns, and the symbol's limit is {MAX_UNKNOWNS}"
+            ))));
         }
         let blocks = discretization.blocks(&discretization.formulation.v_norm, Extent::All)?;
         let a = blocks.a.repeated(blocks.copies);
@@ -72,6 +76,8 @@ impl Symbol {
             b: Folded::new(&blocks.b, &of_q, &of_v)?,
             m: Folded::new(&blocks.m, &of_q, &of_q)?,
             c: blocks.c.map(|c| Folded::new(&c, &of_q, &of_q)).transpose()?,
+            warnings: blocks.warnings,
+            of_v,
             of_q,
             discretization,
         };
@@ -79,20 +85,36 @@ impl Symbol {
         for gram in [&symbol.a, &symbol.m] {
             let matrix = gram.at(GENERIC);
             if (&matrix - matrix.transpose()).norm_max() > 1e-9 * matrix.norm_max() {
-                fail!("the basis of `{}` is not the same in every period", symbol.discretization.name);
+                fail!("the basis of `{}` is not the same in every period", formulation.name);
             }
         }
-        Ok(symbol)
+        Ok(Ok(symbol))
     }
 
     /// The spaces on a few periods, on which [`Symbol::mode`] is given.
-    pub fn discretize(setting: &Setting, periodic: Periodic, n: usize) -> Result<Discretization> {
-        let squares = PERIODS * periodic.longest_period();
-        let mut mesh = periodic.on_a_box().mesh(squares)?;
-        for point in mesh.points_mut() {
-            point.iter_mut().for_each(|x| *x *= squares as f64 / n as f64);
-        }
-        Discretization::without_boundary(&mesh, setting)
+    pub fn discretize(formulation: &Formulation, periodic: Periodic, scale: f64) -> Result<Discretization> {
+        let mesh = periodic.on_a_box().scaled_mesh(PERIODS * periodic.longest_period(), scale)?;
+        Discretization::without_boundary(&mesh, formulation)
+    }
+
+    pub(super) fn classes(&self, side: Side) -> &Classes {
+        if side == Side::V { &self.of_v } else { &self.of_q }
+    }
+
+    pub(super) fn folded(&self, form: &Form) -> Result<Folded> {
+        let [rows, columns] = form.layout.sides.map(|side| self.classes(side));
+        Folded::new(&self.discretization.matrix(form, Extent::All)?, rows, columns)
+    }
+
+    /// The size of a form's terms before they cancel.
+    pub(super) fn size(&self, form: &Form) -> f64 {
+        form.size_on(&self.discretization.mesh().map(0), |_| true)
+    }
+
+    /// The L² norms of a side's functions in one period.
+    pub(super) fn norms(&self, side: Side) -> Result<Vec<f64>> {
+        let mass = self.discretization.matrix(&self.discretization.formulation.mass(side), Extent::All)?;
+        Ok(self.classes(side).in_period(&mass.diagonal()).into_iter().map(f64::sqrt).collect())
     }
 
     /// The unknowns of V and of Q in one period.
@@ -155,13 +177,29 @@ struct Member {
     shift: [i32; 3],
 }
 
-struct Classes {
+pub(super) struct Classes {
     /// `None` for a function that only the boundary has.
     members: Vec<Option<Member>>,
     count: usize,
 }
 
 impl Classes {
+    /// The entries of a vector that belong to the period.
+    pub fn in_period(&self, whole: &[f64]) -> Vec<f64> {
+        let mut own = vec![0.0; self.count];
+        for (member, &entry) in self.members.iter().zip(whole) {
+            if let Some(Member { class, shift: [0, 0, 0] }) = *member {
+                own[class] = entry;
+            }
+        }
+        own
+    }
+
+    /// The periodic function with these coefficients, on all periods.
+    pub fn repeated(&self, own: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.members.iter().map(|member| member.map_or(0.0, |member| own(member.class))).collect()
+    }
+
     fn of(side: &Product, lengths: [f64; 3]) -> Self {
         let mut all = Self { members: Vec::new(), count: 0 };
         for own in side.factors.iter().map(|factor| Self::of_space(&factor.space, lengths)) {
@@ -204,7 +242,7 @@ impl Classes {
 type Triplets = Vec<(usize, usize, f64)>;
 
 /// The rows of one period, with each column as a class and a shift.
-struct Folded {
+pub(super) struct Folded {
     rows: usize,
     columns: usize,
     by_shift: Vec<([i32; 3], Triplets)>,
@@ -221,8 +259,18 @@ impl Folded {
         Ok(Self { rows: rows.count, columns: columns.count, by_shift: by_shift.into_iter().collect() })
     }
 
+    /// The matrix at θ = 0; or its derivative there along an axis, over i.
+    pub fn at_origin(&self, axis: Option<usize>) -> Mat<f64> {
+        let mut matrix = Mat::zeros(self.rows, self.columns);
+        for (shift, entries) in &self.by_shift {
+            let factor = axis.map_or(1.0, |axis| f64::from(shift[axis]));
+            entries.iter().for_each(|&(i, j, value)| matrix[(i, j)] += factor * value);
+        }
+        matrix
+    }
+
     /// X + iY as [X −Y; Y X], which has every eigenvalue twice.
-    fn at(&self, theta: Theta) -> Mat<f64> {
+    pub fn at(&self, theta: Theta) -> Mat<f64> {
         let Self { rows, columns, .. } = *self;
         let mut matrix = Mat::zeros(2 * rows, 2 * columns);
         for (shift, entries) in &self.by_shift {

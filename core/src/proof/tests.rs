@@ -1,10 +1,10 @@
 //! The symbol and the proofs against published values, closed forms and the spectra of real meshes.
 
-use super::{Evidence, Proof, Symbol, prove};
+use super::{Proof, Symbol, prove};
 use crate::analysis::{Measurement, Request, measure};
 use crate::element::Registry;
 use crate::mesh::{Domain, Family, Periodic};
-use crate::problem::{Setting, Stabilization};
+use crate::problem::{Formulation, Setting};
 use crate::runtime::{Cancel, Resources};
 use rayon::prelude::*;
 use std::f64::consts::PI;
@@ -13,16 +13,13 @@ fn periodic(family: &str) -> Periodic {
     Periodic::new(family.parse().unwrap(), Domain::Square, None).unwrap()
 }
 
-fn setting(pair: &str, stabilization: &str) -> Setting {
-    Setting {
-        pair: pair.into(),
-        stabilization: Stabilization::parse(stabilization, &[]).unwrap().remove(0),
-        ..Setting::default()
-    }
+fn formulation(setting: &Setting, periodic: Periodic) -> Formulation {
+    setting.resolve(&[periodic.family.shape()]).unwrap()
 }
 
 fn symbol(pair: &str, stabilization: &str, family: &str) -> Symbol {
-    Symbol::new(&setting(pair, stabilization), periodic(family), 8).unwrap()
+    let formulation = formulation(&Setting::of("", pair, stabilization), periodic(family));
+    Symbol::new(&formulation, periodic(family), 0.125).unwrap().unwrap()
 }
 
 fn measured(setting: &Setting, periodic: Periodic, n: usize) -> Measurement {
@@ -59,7 +56,7 @@ fn zeros_are_found_with_their_orders() {
         ("q1-p0", "quad", 0, [PI, PI, 0.0], 1.0),
         ("q1-p0", "hex", 0, [PI; 3], 2.0),
     ] {
-        let bands = symbol(pair, "none", family).extremes(&Cancel::default()).unwrap();
+        let bands = symbol(pair, "none", family).search(false, &Cancel::default()).unwrap().0;
         assert_eq!(
             (bands.flat, bands.lowest, bands.rate),
             (flat, Some(0.0), Some(rate)),
@@ -71,7 +68,7 @@ fn zeros_are_found_with_their_orders() {
             bands.theta
         );
     }
-    let crossed = symbol("p2-p1d", "none", "crossed").extremes(&Cancel::default()).unwrap();
+    let crossed = symbol("p2-p1d", "none", "crossed").search(false, &Cancel::default()).unwrap().0;
     assert!(crossed.flat == 1 && (crossed.lowest.unwrap().sqrt() - 0.39377).abs() < 1e-5);
 }
 
@@ -84,7 +81,7 @@ fn no_point_of_a_finer_grid_lies_below_the_minimum() {
         ("p1-p1", "bp:0.003", "right"),
     ] {
         let symbol = symbol(pair, stabilization, family);
-        let lowest = symbol.extremes(&Cancel::default()).unwrap().lowest.unwrap();
+        let lowest = symbol.search(false, &Cancel::default()).unwrap().0.lowest.unwrap();
         let grid = symbol.on_grid(70, 2, [0.0; 3], &Cancel::default()).unwrap();
         let least = grid.iter().map(|(_, bands)| bands[0]).fold(f64::INFINITY, f64::min);
         assert!(lowest <= least * (1.0 + 1e-8) && least < 1.05 * lowest, "{pair}: {lowest}, {least}");
@@ -92,8 +89,9 @@ fn no_point_of_a_finer_grid_lies_below_the_minimum() {
 }
 
 /// A proof of stability must find a level β on finer meshes, and one of instability a falling or vanishing one.
-fn contradiction(setting: &Setting, periodic: Periodic) -> Option<(Proof, Option<String>)> {
-    let evidence = prove(setting, periodic, super::FOR_A_PROOF, &Resources::default()).ok()?;
+fn contradiction(setting: &Setting, periodic: Periodic) -> (Proof, Option<String>) {
+    let formulation = &formulation(setting, periodic);
+    let witness = prove(formulation, periodic, None, super::FOR_A_PROOF, &Resources::default()).unwrap();
     let sizes = match periodic.dimension() {
         1 => [16, 32],
         2 => [8, 16],
@@ -101,22 +99,23 @@ fn contradiction(setting: &Setting, periodic: Periodic) -> Option<(Proof, Option
     };
     let [coarse, fine] = sizes.map(|n| measured(setting, periodic, n));
     let [from, to] = [&coarse, &fine].map(|row| row.beta.unwrap_or(0.0));
-    let mut agrees = match evidence.proof() {
+    let mut agrees = match witness.proof() {
         Proof::Stable => to > 0.75 * from && to > 0.0,
         Proof::Unstable => to <= 0.7 * from,
         Proof::Open => true,
     };
-    if let (Evidence::Patches { .. }, Ok(Some(limit))) =
-        (&evidence, super::limit_of_beta(setting, periodic, &Resources::default()))
+    if witness.proof() == Proof::Stable
+        && let Some(limit) = super::limit_of_beta(formulation, periodic, &Resources::default()).unwrap()
     {
         // β may approach the limit from above, at the order h² of its square.
         agrees &= (4.0 * to * to - from * from) / 3.0 <= 1.02 * limit * limit;
     }
-    Some((
-        evidence.proof(),
-        (!agrees)
-            .then(|| format!("{} on {periodic}: {}, but β is {from}, {to}", setting.pair, evidence.reason())),
-    ))
+    (
+        witness.proof(),
+        (!agrees).then(|| {
+            format!("{} on {periodic}: {}, but β is {from}, {to}", setting.pair, witness.reason(formulation))
+        }),
+    )
 }
 
 #[test]
@@ -138,7 +137,7 @@ fn no_proof_contradicts_the_spectra_of_any_registered_pair() {
                 .into_iter()
                 .filter(|name| size(name).is_some_and(|size| size <= most_q))
             {
-                let setting = setting(&format!("{v}-{q}"), "none");
+                let setting = Setting::of("", &format!("{v}-{q}"), "none");
                 if setting.resolve(&shapes).is_ok() {
                     cases.push((setting, Periodic::new(family, Domain::Square, None).unwrap()));
                 }
@@ -146,7 +145,7 @@ fn no_proof_contradicts_the_spectra_of_any_registered_pair() {
         }
     }
     let found: Vec<_> =
-        cases.par_iter().filter_map(|(setting, periodic)| contradiction(setting, *periodic)).collect();
+        cases.par_iter().map(|(setting, periodic)| contradiction(setting, *periodic)).collect();
     let faults: Vec<&String> = found.iter().filter_map(|(_, fault)| fault.as_ref()).collect();
     assert!(faults.is_empty(), "{faults:#?}");
     let count = |proof: Proof| found.iter().filter(|(own, _)| *own == proof).count();
@@ -159,10 +158,13 @@ fn no_proof_contradicts_the_spectra_of_any_registered_pair() {
 }
 
 #[test]
-fn without_the_interpolant_nothing_is_claimed() {
-    // The cellwise constants have no flux that a patch could miss, and no interpolant keeps them.
-    let setting =
-        Setting { problem: Some(crate::problem::Problem::MixedPoisson), ..setting("p0-p1", "bp:1") };
-    let evidence = prove(&setting, periodic("right"), super::FOR_A_PROOF, &Resources::default()).unwrap();
-    assert!(matches!(evidence, Evidence::NoInterpolant { .. }), "{evidence:?}");
+fn without_a_flux_nothing_is_claimed() {
+    // The stabilization controls the variation of q, but cellwise constants have no divergence.
+    let formulation = formulation(&Setting::of("mixed-poisson", "p0-p1", "bp:1"), periodic("right"));
+    let witness =
+        prove(&formulation, periodic("right"), None, super::FOR_A_PROOF, &Resources::default()).unwrap();
+    assert!(
+        witness.proof() == Proof::Open && witness.reason(&formulation).contains("b is a divergence"),
+        "{witness:?}"
+    );
 }

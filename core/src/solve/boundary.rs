@@ -47,7 +47,7 @@ pub(super) struct Enclosures {
 impl Enclosures {
     pub fn new(discretization: &Discretization) -> Self {
         let (q, (pieces, count)) = (&discretization.q, discretization.q.pieces());
-        let mut closed = vec![discretization.formulation.constrained == Side::V; count];
+        let mut closed = vec![discretization.formulation.constrained() == Side::V; count];
         for (facet, side) in q.mesh.boundary() {
             closed[pieces[side.cell] as usize] &= discretization.conditions.on(facet) != Condition::Free;
         }

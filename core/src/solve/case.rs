@@ -22,14 +22,16 @@ impl Formulas {
         formulation: &Formulation,
         dimension: usize,
     ) -> Result<[Option<Vec<Formula>>; 3]> {
-        let is_flow = formulation.is_flow;
+        let is_flow = formulation.is_flow();
         let components = if is_flow { dimension } else { 1 };
         let read = |flag: &str, text: &Option<String>, may_add_pressure: bool| {
             let Some(text) = text else { return Ok(None) };
             let list = Formula::parse_list(text).map_err(|error| error.within(flag))?;
             if !(components..=components + usize::from(may_add_pressure)).contains(&list.len()) {
-                let (name, rest) =
-                    (&formulation.problem, if may_add_pressure { ", then the pressure" } else { "" });
+                let (name, rest) = (
+                    &formulation.setting.problem.name,
+                    if may_add_pressure { ", then the pressure" } else { "" },
+                );
                 refuse!(
                     "{flag} needs {components} formula(s) for `{name}` in {dimension}D{rest}, but it has {}",
                     list.len()
@@ -81,7 +83,7 @@ impl Case {
 
     /// A smooth case with an exact solution.
     pub fn default_for(formulation: &Formulation, dimension: usize) -> Self {
-        match (formulation.is_flow, dimension) {
+        match (formulation.is_flow(), dimension) {
             (true, 1) => Self::NoFlow,
             (true, _) => Self::Vortex,
             _ => Self::Sine,
@@ -114,11 +116,11 @@ impl Case {
             Self::Dirac(point) => (false, point.len()..=point.len()),
         };
         let instead = Self::default_for(formulation, dimension);
-        if is_flow != formulation.is_flow {
+        if is_flow != formulation.is_flow() {
             let kind = if is_flow { "a flow" } else { "a case of Poisson's equation" };
             refuse!(
                 "`{self}` is {kind}, but the pair is set in `{}`. Try --case {instead}, or another --pair or --problem",
-                formulation.problem
+                formulation.setting.problem.name
             );
         }
         if !dimensions.contains(&dimension) {

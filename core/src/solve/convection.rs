@@ -20,7 +20,7 @@ use crate::linalg::Csr;
 use crate::mesh::Point;
 use crate::mesh::geometry::{axis, combine};
 use crate::mesh::topology::NONE;
-use crate::problem::{Discretization, Method, Stabilization};
+use crate::problem::{Discretization, Formulation, Method, Stabilization};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use std::array::from_fn;
@@ -84,7 +84,11 @@ pub(super) struct Convection<'a> {
 impl<'a> Convection<'a> {
     /// `None` where the symmetric matrix is the whole problem.
     pub fn new(equations: &'a Equations<'a>) -> Option<Self> {
-        let Equations { task, discretization: Discretization { setting, v, q, .. }, .. } = equations;
+        let Equations {
+            task,
+            discretization: Discretization { formulation: Formulation { setting, .. }, v, q, .. },
+            ..
+        } = equations;
         let gamma = residual_weight(setting).unwrap_or(0.0);
         let smooth = |element: &Element| element.is_scalar() && element.supports().next().is_none();
         let curved = gamma > 0.0 && v.elements.iter().all(|e| smooth(e) && e.degree().per_axis > 1);

@@ -9,6 +9,7 @@ use crate::formula::{Formula, Jet};
 use crate::mesh::geometry::mean;
 use crate::mesh::{Mesh, Point};
 use crate::problem::Discretization;
+use crate::problem::Equation;
 use crate::space::Condition;
 
 /// Formulas that should agree may differ by this share of their size.
@@ -53,7 +54,7 @@ pub(super) struct Data {
 
 impl Data {
     pub fn new(task: &Task, discretization: &Discretization, warnings: &mut Vec<String>) -> Result<Self> {
-        let (mesh, is_flow) = (discretization.mesh(), discretization.formulation.is_flow);
+        let (mesh, is_flow) = (discretization.mesh(), discretization.formulation.is_flow());
         let (dimension, components) = (mesh.dimension(), if is_flow { mesh.dimension() } else { 1 });
         let [source, boundary, exact] =
             task.case.formulas(mesh, task.nu, task.fitted)?.parse(&discretization.formulation, dimension)?;
@@ -147,7 +148,7 @@ impl Data {
         discretization: &Discretization,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let (mesh, is_flow): (&Mesh, _) = (discretization.mesh(), discretization.formulation.is_flow);
+        let (mesh, is_flow): (&Mesh, _) = (discretization.mesh(), discretization.formulation.is_flow());
         let probes = (0..mesh.cell_count()).step_by(mesh.cell_count().div_ceil(PROBES));
         let inside: Vec<Point> =
             probes.map(|cell| mesh.map(cell).point(Point::new(0.21, 0.27, 0.33))).collect();
@@ -166,8 +167,11 @@ impl Data {
                 * Point(self.exact(x)?.u.map(|jet| Point(jet.hessian.map(Point::norm)).norm())).norm();
             Ok([(self.force(fluid, x)? - needed).norm(), needed.norm() + terms])
         };
-        let fixed =
-            if discretization.formulation.has_dirichlet { Condition::Dirichlet } else { Condition::Free };
+        let fixed = if discretization.formulation.equation != Some(Equation::MixedPoisson) {
+            Condition::Dirichlet
+        } else {
+            Condition::Free
+        };
         let facets = mesh.boundary().filter(|&(facet, _)| discretization.conditions.on(facet) == fixed);
         let outside: Vec<Point> = facets.map(|(_, side)| mean(mesh.facet_points(side))).collect();
         let typical = inside.iter().map(|&x| values(&self.u, x).norm()).fold(0.0, f64::max);

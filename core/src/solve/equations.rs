@@ -8,9 +8,9 @@ use super::case::bounds;
 use super::data::{Data, Fluid};
 use super::task::Task;
 use crate::Result;
-use crate::assembly::Extent;
+use crate::assembly::{Extent, Form};
 use crate::linalg::{Csr, Pencil};
-use crate::problem::{Discretization, Side};
+use crate::problem::{Discretization, Equation, Formulation, Side};
 use crate::space::{Constraints, Function};
 
 pub(super) struct Equations<'a> {
@@ -36,18 +36,21 @@ impl<'a> Equations<'a> {
     ) -> Result<Self> {
         let Discretization { formulation, conditions, v, q, .. } = discretization;
         let enclosures = Enclosures::new(discretization);
-        let mut blocks = discretization.blocks(&formulation.a(), Extent::All)?;
-        if formulation.is_divergence {
+        let mut blocks = discretization.blocks(&own_form(formulation), Extent::All)?;
+        warnings.append(&mut blocks.warnings);
+        // The equations have −(q, div v) and (τ, ∇q), whichever sign the file gives b.
+        let is_positive = formulation.b.terms().is_some_and(|terms| terms[0].factor > 0.0);
+        if is_positive != (formulation.equation == Some(Equation::DualPoisson)) {
             blocks.b = blocks.b.scaled(-1.0);
         }
         let (mut v_offset, mut q_offset) = (vec![0.0; v.total()], vec![0.0; q.total()]);
-        if formulation.is_flow {
+        if formulation.is_flow() {
             if !data.is_solved() {
                 enclosures.check_flux(discretization, data, warnings)?;
             }
             v_offset = interpolant(v, conditions, |x| data.boundary(x))?;
             enclosures.balance(&blocks.b, &mut v_offset);
-        } else if formulation.constrained == Side::V {
+        } else if formulation.constrained() == Side::V {
             v_offset = interpolant(v, conditions, |x| Ok(-data.exact(x)?.u[0].gradient))?;
         } else {
             q_offset = interpolant(q, conditions, |x| data.boundary(x))?;
@@ -72,7 +75,7 @@ impl<'a> Equations<'a> {
 
     /// Mixed Poisson has the Laplacian's eigenvalues: a zero line must stay far below the first of them.
     pub fn highest_shift(&self) -> f64 {
-        if self.discretization.formulation.has_dirichlet {
+        if self.discretization.formulation.equation != Some(Equation::MixedPoisson) {
             return f64::INFINITY;
         }
         let [low, high] = bounds(self.discretization.mesh().points().iter().copied());
@@ -106,4 +109,11 @@ impl<'a> Equations<'a> {
             }
         }
     }
+}
+
+/// (∇u, ∇v), 2 (ε(u), ε(v)) or (σ, τ).
+fn own_form(formulation: &Formulation) -> Form {
+    let a = formulation.a.filtered(|summand| formulation.is_flow() || summand.is_mass());
+    let factor = a.terms().map_or(1.0, |terms| terms[0].factor);
+    a.scaled(if formulation.uses_strain() { 2.0 } else { 1.0 } / factor)
 }

@@ -38,7 +38,12 @@ pub struct Equilibrated {
 /// RT0 without boundary conditions.
 pub fn flux_space(discretization: &crate::problem::Discretization) -> Result<std::sync::Arc<Space>> {
     let mesh = discretization.mesh();
-    Space::new(mesh, &discretization.setting.registry.space("rt0")?, Rank::Vector, &Conditions::none(mesh))
+    Space::new(
+        mesh,
+        &discretization.formulation.setting.registry.space("rt0")?,
+        Rank::Vector,
+        &Conditions::none(mesh),
+    )
 }
 
 /// What the patches need of a triangle. Its function i belongs to the edge opposite corner i.

@@ -6,6 +6,7 @@ use crate::Result;
 use crate::assembly::Operator;
 use crate::mesh::Point;
 use crate::problem::Discretization;
+use crate::problem::Equation;
 use crate::space::Function;
 
 /// Beyond the square of the discrete solution, errors are integrated exactly to this degree.
@@ -57,8 +58,8 @@ impl Squares {
 pub(super) fn measure(equations: &Equations, of_v: &Function, of_q: &Function) -> Result<(Errors, Errors)> {
     let Equations { discretization: Discretization { v, q, formulation, .. }, data, enclosures, .. } =
         equations;
-    let is_flow = formulation.is_flow;
-    let has_divergence = formulation.is_divergence;
+    let is_flow = formulation.is_flow();
+    let has_divergence = formulation.equation != Some(Equation::DualPoisson);
     let is_mixed_poisson = has_divergence && !is_flow;
     let means = exact_means(equations)?;
     let quadrature = Quadrature::new(&[v, q], 2, FURTHER_DEGREE, data.singularity);
@@ -106,7 +107,7 @@ pub(super) fn measure(equations: &Equations, of_v: &Function, of_q: &Function) -
 /// The mean of Q's exact field over each enclosure. The discrete one has the mean zero there.
 fn exact_means(equations: &Equations) -> Result<Vec<f64>> {
     let Equations { discretization: Discretization { q, formulation, .. }, data, enclosures, .. } = equations;
-    let is_flow = formulation.is_flow;
+    let is_flow = formulation.is_flow();
     let quadrature = Quadrature::new(&[q], 2, 2 * FURTHER_DEGREE, data.singularity);
     let parts = quadrature.gather(|cell, _, cells: &mut Vec<(usize, f64, f64)>| {
         if let Some(piece) = enclosures.of_cell[cell.cell] {

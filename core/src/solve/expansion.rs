@@ -51,7 +51,7 @@ pub(super) fn wanted(
     let size = pencil.dofs_q();
     let largest = |vector: &[f64]| vector.iter().fold(0.0, |most, entry| entry.abs().max(most));
     let homogeneous = largest(&on_q.offset) <= 1e-12 * largest(solution);
-    let possible = discretization.formulation.constrained == Side::Q && homogeneous && size > 0;
+    let possible = discretization.formulation.constrained() == Side::Q && homogeneous && size > 0;
     if task.split_at.is_some() && !possible {
         refuse!("--split-at needs zero boundary values, and a mesh with inner unknowns");
     }

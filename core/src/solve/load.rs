@@ -11,6 +11,7 @@ use crate::error::refuse;
 use crate::mesh::Point;
 use crate::mesh::geometry::{axis, combine};
 use crate::problem::Discretization;
+use crate::problem::Equation;
 use crate::space::{Condition, Rank, Space};
 
 /// Loads are exact for sources of this degree.
@@ -42,7 +43,8 @@ impl Equations<'_> {
         let (nets, one) = (constants.apply(right), self.discretization.q.constant());
         for (piece, (net, measure)) in nets.into_iter().zip(masses.apply(&one)).enumerate() {
             let size: f64 = constants.row(piece).map(|(i, one)| (one * right[i]).abs()).sum();
-            let unchecked = !self.discretization.formulation.has_dirichlet && !self.data.is_solved();
+            let unchecked = self.discretization.formulation.equation == Some(Equation::MixedPoisson)
+                && !self.data.is_solved();
             if unchecked && net.abs() > NET_SOURCE * size {
                 refuse!("with σ·n = 0 all round, the source must have the integral 0, not {:.3e}", -net);
             }
@@ -53,7 +55,7 @@ impl Equations<'_> {
 
     fn load(&self, fluid: Fluid) -> Result<Vec<f64>> {
         let Self { discretization: Discretization { v, q, formulation, conditions, .. }, data, .. } = self;
-        if formulation.is_flow {
+        if formulation.is_flow() {
             return Ok([self.momentum_load(fluid)?, self.continuity_load(fluid)?].concat());
         }
         let source = match data.point_source {
@@ -61,7 +63,7 @@ impl Equations<'_> {
             None => self.quadrature(&[q]).load(Operator::Value, |_, x| data.force(fluid, x))?,
         };
         let natural = |facet| conditions.on(facet) == Condition::Free;
-        let (on_v, on_q) = if !formulation.has_dirichlet {
+        let (on_v, on_q) = if formulation.equation == Some(Equation::MixedPoisson) {
             (facet_load(v, natural, |x, n| Ok(-data.boundary(x)?[0] * n))?, vec![0.0; q.total()])
         } else {
             let outflow = |x, n| Ok(Point::new(-data.exact(x)?.u[0].gradient.dot(n), 0.0, 0.0));
@@ -81,15 +83,11 @@ impl Equations<'_> {
 
     /// The force and the exact solution's traction, over ν.
     fn momentum_load(&self, fluid: Fluid) -> Result<Vec<f64>> {
-        let Self {
-            discretization: Discretization { v, pair, formulation, setting, conditions, .. },
-            data,
-            task,
-            ..
-        } = self;
+        let Self { discretization: Discretization { v, formulation, conditions, .. }, data, task, .. } = self;
         let natural = |facet| data.knows_pressure() && conditions.on(facet) != Condition::Dirichlet;
-        let space = |name| Space::new(&v.mesh, &setting.registry.space(name)?, Rank::Vector, conditions);
-        let target = task.reconstruction.space(pair)?.map(space).transpose()?;
+        let space =
+            |name| Space::new(&v.mesh, &formulation.setting.registry.space(name)?, Rank::Vector, conditions);
+        let target = task.reconstruction.space(&formulation.pair)?.map(space).transpose()?;
         let tests = target.as_ref().unwrap_or(v);
         let mut force = self.quadrature(&[tests]).load(Operator::Value, |_, x| data.force(fluid, x))?;
         if !task.consistent {
@@ -103,7 +101,7 @@ impl Equations<'_> {
         }
         let mut shear = facet_load(v, natural, |x, n| {
             let gradient = data.exact(x)?.gradient();
-            let transposed = f64::from(formulation.uses_strain) * combine(&gradient, n);
+            let transposed = f64::from(formulation.uses_strain()) * combine(&gradient, n);
             Ok(Point(gradient.map(|row| row.dot(n))) + transposed)
         })?;
         // It balances a(u¹, v²), which the reduced discretization drops.
@@ -114,7 +112,7 @@ impl Equations<'_> {
     /// The source's part of Knobloch–Tobiska's (48).
     fn continuity_load(&self, fluid: Fluid) -> Result<Vec<f64>> {
         let q = &self.discretization.q;
-        let Some(gamma) = residual_weight(&self.discretization.setting) else {
+        let Some(gamma) = residual_weight(&self.discretization.formulation.setting) else {
             return Ok(vec![0.0; q.total()]);
         };
         self.quadrature(&[q]).load(Operator::Gradient, |cell, x| {

@@ -58,13 +58,13 @@ impl Solution {
 pub fn solve(mesh: &Mesh, setting: &Setting, task: &Task, resources: &Resources) -> Result<Solution> {
     task.check(setting, mesh.shapes())?;
     let discretization = Discretization::new(mesh, setting)?;
-    let mut warnings = Vec::from_iter(discretization.idle_stabilization());
-    if discretization.formulation.uses_strain
+    let mut warnings = discretization.warnings();
+    if discretization.formulation.uses_strain()
         && discretization.v.elements[0].continuity == Continuity::Moments(0)
     {
         warnings.push(format!(
             "`{}` has no uniform Korn inequality, so with --norm strain it need not converge",
-            discretization.pair.v.name
+            discretization.formulation.pair.v.name
         ));
     }
     let data = Data::new(task, &discretization, &mut warnings)?;

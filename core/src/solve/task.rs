@@ -6,7 +6,7 @@ use crate::element::{Continuity, Pair};
 use crate::error::refuse;
 use crate::mesh::Shape;
 use crate::names::choices;
-use crate::problem::{Method, Resolved, Setting, Stabilization};
+use crate::problem::{Equation, Method, Setting, Stabilization};
 
 const VISCOSITIES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 
@@ -71,19 +71,20 @@ impl Task {
 
     /// Refuses what cannot be solved on any mesh of these shapes.
     pub fn check(&self, setting: &Setting, shapes: &[Shape]) -> Result<()> {
-        let Resolved { pair, formulation, .. } = &setting.resolve(shapes)?;
-        let name = &formulation.problem;
-        if !formulation.is_solvable {
+        let formulation = &setting.resolve(shapes)?;
+        let (name, pair) = (&setting.problem.name, &formulation.pair);
+        if formulation.equation.is_none() {
             refuse!(
-                "`{name}` has no boundary value problem. Solve `stokes`, `dual-poisson` or `mixed-poisson`"
+                "`{name}` has no boundary value problem that can be solved: its forms are not those of `stokes`, \
+                 `dual-poisson` or `mixed-poisson`, with one field a side and weights of one"
             );
         }
         self.case.check(formulation, shapes[0].dimension())?;
         if !VISCOSITIES.contains(&self.nu) {
             refuse!("--nu must lie between 1e-12 and 1e12, not {:?}", self.nu);
         }
-        let flow = ("stokes", formulation.is_flow);
-        let dual = ("dual-poisson", !formulation.is_divergence);
+        let flow = ("stokes", formulation.is_flow());
+        let dual = ("dual-poisson", formulation.equation == Some(Equation::DualPoisson));
         let requests = [
             (self.nu != 1.0, "--nu", flow),
             (self.navier_stokes, "--navier-stokes", flow),
@@ -105,7 +106,7 @@ impl Task {
         if self.split_at.is_some_and(|mu| !(mu > 0.0 && mu.is_finite())) {
             refuse!("--split-at needs a positive eigenvalue, such as 0.5");
         }
-        if formulation.is_divergence
+        if formulation.equation != Some(Equation::DualPoisson)
             && matches!(
                 pair.v.elements(shapes)?[0].continuity,
                 Continuity::None | Continuity::Tangential | Continuity::Partial
@@ -113,7 +114,7 @@ impl Task {
         {
             refuse!("`{}` has no normal continuity, so it cannot solve `{name}`. Try `rt0`", pair.v.name);
         }
-        let whole_boundary = setting.dirichlet.is_none() && !matches!(self.case, Case::Dirac(_));
+        let whole_boundary = formulation.q.texts[0].zero == ["all"] && !matches!(self.case, Case::Dirac(_));
         if self.equilibrate && !(pair.q.name == "p1" && shapes == [Shape::Triangle] && whole_boundary) {
             refuse!("--equilibrate needs Q = `p1` on triangles, a source in L² and no --dirichlet");
         }

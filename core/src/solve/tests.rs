@@ -7,7 +7,7 @@ use crate::Result;
 use crate::assembly::{Operator, composite};
 use crate::element::Registry;
 use crate::mesh::{Domain, Family, Mesh, Point, Split, generate};
-use crate::problem::{Method, Norm, Problem, Setting, Stabilization};
+use crate::problem::{Method, Norm, Setting, Stabilization};
 use crate::runtime::Resources;
 
 /// Smooth flows with boundary values, gentle enough to show their orders on coarse meshes.
@@ -19,8 +19,7 @@ fn square(family: Family, n: usize) -> Mesh {
 }
 
 fn setting(pair: &str, stabilization: &str) -> Setting {
-    let stabilization = Stabilization::parse(stabilization, &[]).expect("a stabilization").remove(0);
-    Setting { pair: pair.into(), stabilization, ..Setting::default() }
+    Setting::of("", pair, stabilization)
 }
 
 fn named(case: &str) -> Task {
@@ -69,7 +68,7 @@ fn every_velocity_space_reproduces_a_linear_flow_under_every_condition() {
         for family in [Family::Unstructured, Family::Trapezoid, Family::Tet, Family::Hex] {
             let mesh = square(family, 2);
             let base = setting(&format!("{}-p0", space.name), "jump:0.1");
-            let is_velocity = base.resolve(mesh.shapes()).is_ok_and(|names| names.formulation.is_flow);
+            let is_velocity = base.resolve(mesh.shapes()).is_ok_and(|formulation| formulation.is_flow());
             // Mapped Rannacher–Turek holds the linear functions on parallelograms only.
             if !is_velocity || space.name == "rq1" {
                 continue;
@@ -95,7 +94,10 @@ fn polynomials_are_reproduced_with_natural_data() {
         (setting("p2-p2", "pspg:0.01"), exact(flow)),
         (setting("p2-p2", "supg:0.01"), convected),
         (open("rt0-p1", "none"), exact("x - 3*y")),
-        (Setting { problem: Some(Problem::DualPoisson), ..open("p1d-p2", "none") }, exact("x^2 + x*y")),
+        (
+            Setting { problem: setting("rt0-p1", "none").problem, ..open("p1d-p2", "none") },
+            exact("x^2 + x*y"),
+        ),
         (Setting { slip: parts(&["left"]), ..setting("rt1-p1d", "none") }, exact("1 + x - 3*y")),
         (Setting { slip: parts(&["all"]), ..setting("rt1-p1d", "none") }, exact("1 + x - 3*y")),
     ];

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::error::{refuse, suggestion};
+use crate::form::FieldText;
 use crate::mesh::Mesh;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,41 +32,25 @@ impl Conditions {
         Self(vec![Condition::Free; mesh.facets().count()])
     }
 
-    /// Slip on the parts named for it; Dirichlet on the parts named, or else on the rest of the boundary.
-    pub fn new(mesh: &Mesh, dirichlet: Option<&[String]>, slip: &[String]) -> Result<Self> {
-        let mut conditions = Self::none(mesh);
-        let mut impose =
-            |facets: Vec<usize>, condition| facets.into_iter().for_each(|f| conditions.0[f] = condition);
-        if dirichlet.is_none() {
-            impose(mesh.boundary().map(|(facet, _)| facet).collect(), Condition::Dirichlet);
-        }
-        for name in slip {
-            let facets = facets_named(mesh, name).map_err(|error| error.within("--slip"))?;
-            impose(facets, Condition::Slip);
-        }
-        for name in dirichlet.unwrap_or_default() {
-            if slip.contains(name) {
-                refuse!("the boundary part `{name}` is in both --dirichlet and --slip. Name it once");
-            }
-            impose(
-                facets_named(mesh, name).map_err(|error| error.within("--dirichlet"))?,
-                Condition::Dirichlet,
-            );
-        }
-        Ok(conditions)
-    }
-
-    /// For a field that vanishes on some parts, and whose normal or tangential components do on others.
-    pub fn of_field(mesh: &Mesh, zero: &[String], normal: &[String], tangent: &[String]) -> Result<Self> {
-        let [zero, normal, tangent] =
-            [facets_among(mesh, zero)?, facets_among(mesh, normal)?, facets_among(mesh, tangent)?];
-        let condition = |facet: usize| match (zero[facet], normal[facet], tangent[facet]) {
-            (true, ..) | (_, true, true) => Condition::Dirichlet,
-            (_, true, _) => Condition::Slip,
-            (_, _, true) => Condition::Tangential,
-            _ => Condition::Free,
+    /// Those of a field. An element with one trace loses it under each of them.
+    pub fn of_field(mesh: &Mesh, field: &FieldText, has_one_trace: bool) -> Result<Self> {
+        let lists = [&field.zero, &field.spared, &field.zero_normal, &field.zero_tangent];
+        let [zero, spared, normal, tangent] = lists.map(|parts| facets_among(mesh, parts));
+        let [zero, spared, normal, tangent] = [zero?, spared?, normal?, tangent?];
+        let condition = |facet: usize| match (zero[facet] && !spared[facet], normal[facet], tangent[facet]) {
+            (false, false, false) => Condition::Free,
+            (false, true, false) if !has_one_trace => Condition::Slip,
+            (false, false, true) if !has_one_trace => Condition::Tangential,
+            _ => Condition::Dirichlet,
         };
         Ok(Self((0..zero.len()).map(condition).collect()))
+    }
+
+    /// The Dirichlet condition on the whole boundary.
+    pub fn all_round(mesh: &Mesh) -> Self {
+        let mut conditions = Self::none(mesh);
+        mesh.boundary().for_each(|(facet, _)| conditions.0[facet] = Condition::Dirichlet);
+        conditions
     }
 
     /// Whether some facet holds only a part of a vector.

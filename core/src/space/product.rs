@@ -4,7 +4,7 @@ use super::conditions::Conditions;
 use super::constraints::Constraints;
 use super::function::Function;
 use super::numbering::Space;
-use crate::linalg::{Constants, Place};
+use crate::linalg::{Constants, Csr, Place};
 use crate::mesh::topology::NONE;
 use std::sync::Arc;
 
@@ -52,7 +52,59 @@ pub struct Product {
     pub constraints: Constraints,
 }
 
+/// The unknowns that each coefficient of a product is made of.
+pub struct Unknowns {
+    offsets: Vec<usize>,
+    /// P, with an empty row at the end for the constrained coefficients.
+    expansion: Csr,
+}
+
+impl Unknowns {
+    /// Each with its weight.
+    pub fn of(&self, factor: usize, dof: u32) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let row = self.offsets[factor] + dof as usize;
+        self.expansion.row(if row < self.offsets[factor + 1] { row } else { self.expansion.nrows() - 1 })
+    }
+}
+
 impl Product {
+    pub fn unknowns(&self) -> Unknowns {
+        let offsets = self.offsets(Space::free);
+        let expansion = self.constraints.restriction(0, offsets[self.factors.len()] + 1).transpose();
+        Unknowns { offsets, expansion }
+    }
+
+    /// A row for each cell, with the unknowns whose functions do not vanish there.
+    pub fn unknowns_of_cells(&self) -> Csr {
+        let unknowns = &self.unknowns();
+        let of_cell = |cell: usize| {
+            let of_factor = move |index: usize| {
+                self.factors[index].space.dofs(cell).flat_map(move |dof| unknowns.of(index, dof))
+            };
+            (0..self.factors.len()).flat_map(of_factor).map(|(unknown, _)| (unknown, 1.0))
+        };
+        Csr::from_rows(self.constraints.size(), (0..self.factors[0].space.mesh.cell_count()).map(of_cell))
+    }
+
+    /// The constant one in each component of each scalar element, for the `size` first coefficients of each factor.
+    /// A field on the boundary has none, nor has one that a condition keeps from being constant.
+    pub fn ones(&self, size: impl Fn(&Space) -> usize) -> Vec<Vec<f64>> {
+        let (offsets, mut ones) = (self.offsets(size), Vec::new());
+        for (Factor { space, facets, conditions, .. }, ends) in self.factors.iter().zip(offsets.windows(2)) {
+            let is_everywhere = facets.as_ref().is_none_or(|facets| !facets.contains(&false));
+            let is_free = ends[1] - ends[0] == space.total() && !conditions.has_slip();
+            if !(space.elements[0].is_scalar() && is_everywhere && is_free) {
+                continue;
+            }
+            let (constant, first) = (space.constant(), ones.len());
+            ones.resize(first + space.components, vec![0.0; offsets[self.factors.len()]]);
+            space.for_each_dof(|cell, index, dof| {
+                ones[first + dof - space.first_dofs(cell)[index] as usize][ends[0] + dof] = constant[dof];
+            });
+        }
+        ones
+    }
+
     pub fn new(factors: Vec<Factor>) -> Self {
         Self { constraints: Constraints::joined(factors.iter().map(Factor::constraints).collect()), factors }
     }

@@ -1,7 +1,7 @@
 //! The numbers of a `<DataItem>`: inline, in an HDF5 file, or in a raw binary one.
 
 use super::reference::{MAX_DEPTH, resolve};
-use super::tree::Node;
+use super::tree::XmlElement;
 use crate::Result;
 use crate::error::refuse;
 use crate::io::hdf5::Hdf5;
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 const PLAIN: &str = "Save the mesh with plain arrays, as DOLFINx and meshio do.";
 
 pub(super) struct Arrays<'a> {
-    pub document: &'a Node<'a>,
+    pub document: &'a XmlElement<'a>,
     /// That of the XDMF file.
     folder: &'a Path,
     opened: HashMap<PathBuf, Hdf5>,
@@ -22,25 +22,25 @@ pub(super) struct Arrays<'a> {
 }
 
 impl<'a> Arrays<'a> {
-    pub fn new(xdmf: &'a Path, document: &'a Node<'a>) -> Self {
+    pub fn new(xdmf: &'a Path, document: &'a XmlElement<'a>) -> Self {
         let folder = xdmf.parent().unwrap_or(Path::new(""));
         Self { document, folder, opened: HashMap::new(), files: Vec::new() }
     }
 
     /// Those of the one `<DataItem>` in an element.
-    pub fn within(&mut self, parent: &'a Node<'a>) -> Result<Vec<f64>> {
+    pub fn within(&mut self, parent: &'a XmlElement<'a>) -> Result<Vec<f64>> {
         match parent.data_items().collect::<Vec<_>>()[..] {
             [item] => self.of(item),
             ref items => refuse!("expected one <DataItem>, found {}. {PLAIN}", items.len()),
         }
     }
 
-    pub fn of(&mut self, item: &'a Node<'a>) -> Result<Vec<f64>> {
+    pub fn of(&mut self, item: &'a XmlElement<'a>) -> Result<Vec<f64>> {
         self.nested(item, 0)
     }
 
     /// `depth` hyperslabs lie around the item.
-    fn nested(&mut self, item: &'a Node<'a>, depth: usize) -> Result<Vec<f64>> {
+    fn nested(&mut self, item: &'a XmlElement<'a>, depth: usize) -> Result<Vec<f64>> {
         let item = resolve(self.document, item)?;
         let kind = item.get(&["ItemType", "Type"]).unwrap_or("Uniform");
         let values = match item.get(&["Format"]).unwrap_or("XML").to_uppercase().as_str() {
@@ -69,7 +69,7 @@ impl<'a> Arrays<'a> {
     }
 
     /// The first item has a row each of starts, strides and counts, with a column for each axis of the second.
-    fn in_hyperslab(&mut self, slab: &'a Node<'a>, depth: usize) -> Result<Vec<f64>> {
+    fn in_hyperslab(&mut self, slab: &'a XmlElement<'a>, depth: usize) -> Result<Vec<f64>> {
         let ([selection, source], ..MAX_DEPTH) = (&slab.data_items().collect::<Vec<_>>()[..], depth) else {
             refuse!(
                 "a hyperslab needs two <DataItem>s, its selection and an array, and must not hold itself"
@@ -146,7 +146,7 @@ impl<'a> Arrays<'a> {
         read().map_err(|error: crate::Error| error.within(path.display()))
     }
 
-    fn in_binary(&mut self, item: &Node) -> Result<Vec<f64>> {
+    fn in_binary(&mut self, item: &XmlElement) -> Result<Vec<f64>> {
         let kind = item.get(&["NumberType", "DataType"]).unwrap_or("Float").to_lowercase();
         let scalar = match (kind.as_str(), parse_integer(item.get(&["Precision"]).unwrap_or("4").as_bytes())?)
         {

@@ -19,7 +19,7 @@ use reference::{borrowed, resolve};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 pub(super) use tags::read as read_tags;
-use tree::{Node, with_entities};
+use tree::{XmlElement, with_entities};
 
 pub(super) fn read(path: &Path, bytes: &[u8], raw: &mut RawMesh, files: &mut Vec<PathBuf>) -> Result<()> {
     with_grids(path, bytes, raw, files, add_mesh)
@@ -31,10 +31,10 @@ fn with_grids(
     bytes: &[u8],
     raw: &mut RawMesh,
     files: &mut Vec<PathBuf>,
-    reader: impl for<'a> FnOnce(&[&'a Node<'a>], &mut Arrays<'a>, &mut RawMesh) -> Result<()>,
+    reader: impl for<'a> FnOnce(&[&'a XmlElement<'a>], &mut Arrays<'a>, &mut RawMesh) -> Result<()>,
 ) -> Result<()> {
     let bytes = with_entities(bytes)?;
-    let document = Node::parse(&bytes)?;
+    let document = XmlElement::parse(&bytes)?;
     let (mut grids, mut arrays) = (Vec::new(), Arrays::new(path, &document));
     collect_grids(&document, &mut grids, raw)?;
     reader(&grids, &mut arrays, raw)?;
@@ -42,7 +42,7 @@ fn with_grids(
     Ok(())
 }
 
-fn add_mesh<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>, raw: &mut RawMesh) -> Result<()> {
+fn add_mesh<'a>(grids: &[&'a XmlElement<'a>], arrays: &mut Arrays<'a>, raw: &mut RawMesh) -> Result<()> {
     grids.iter().try_for_each(|grid| refuse_foreign(grid, |_| false))?;
     let Some(points) = points(grids, arrays)? else {
         refuse!(
@@ -71,12 +71,12 @@ fn add_mesh<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>, raw: &mut RawMe
 /// Each topology or geometry once, with the grid that holds it, or else the first that refers to it.
 fn parts_named<'a>(
     name: &str,
-    grids: &[&'a Node<'a>],
-    document: &'a Node<'a>,
-) -> Vec<(&'a Node<'a>, &'a Node<'a>)> {
+    grids: &[&'a XmlElement<'a>],
+    document: &'a XmlElement<'a>,
+) -> Vec<(&'a XmlElement<'a>, &'a XmlElement<'a>)> {
     let mut seen: HashSet<_> =
         grids.iter().filter_map(|grid| grid.own(name)).map(std::ptr::from_ref).collect();
-    let of_grid = |&grid: &&'a Node<'a>| {
+    let of_grid = |&grid: &&'a XmlElement<'a>| {
         let elsewhere =
             || borrowed(document, grid, name).into_iter().find(|&part| seen.insert(std::ptr::from_ref(part)));
         Some((grid, grid.own(name).or_else(elsewhere)?))
@@ -85,7 +85,12 @@ fn parts_named<'a>(
 }
 
 /// Warns of the first grid that is left out, because its reference to such a part leads nowhere.
-fn check_references<'a>(name: &str, grids: &[&'a Node<'a>], document: &'a Node<'a>, raw: &mut RawMesh) {
+fn check_references<'a>(
+    name: &str,
+    grids: &[&'a XmlElement<'a>],
+    document: &'a XmlElement<'a>,
+    raw: &mut RawMesh,
+) {
     let mut parts = grids.iter().flat_map(|grid| grid.all(name));
     if let Some(fault) = parts.find_map(|part| part.run(|| resolve(document, part)).err()) {
         raw.note(format!("a grid is ignored: {fault}"));
@@ -93,7 +98,7 @@ fn check_references<'a>(name: &str, grids: &[&'a Node<'a>], document: &'a Node<'
 }
 
 /// Warns of grids of facets without tags, and of several with them.
-fn check_tags(added: &[(&Node, Cells, CellData)], raw: &mut RawMesh) -> Result<()> {
+fn check_tags(added: &[(&XmlElement, Cells, CellData)], raw: &mut RawMesh) -> Result<()> {
     let mut tag_names = Vec::new();
     for (grid, cells, data) in added {
         grid.run(|| data.check(cells, true, raw))?;
@@ -119,7 +124,11 @@ fn check_tags(added: &[(&Node, Cells, CellData)], raw: &mut RawMesh) -> Result<(
 }
 
 /// The grids that are no collections; of a time series, only the first.
-fn collect_grids<'a>(node: &'a Node<'a>, grids: &mut Vec<&'a Node<'a>>, raw: &mut RawMesh) -> Result<()> {
+fn collect_grids<'a>(
+    node: &'a XmlElement<'a>,
+    grids: &mut Vec<&'a XmlElement<'a>>,
+    raw: &mut RawMesh,
+) -> Result<()> {
     // A file of tags may point to the geometry of its mesh.
     refuse_foreign(node, |path| path.ends_with("/Geometry)"))?;
     if node.is(&["GridType"], "Subset") {
@@ -139,7 +148,7 @@ fn collect_grids<'a>(node: &'a Node<'a>, grids: &mut Vec<&'a Node<'a>>, raw: &mu
         return children.try_for_each(|child| collect_grids(child, grids, raw));
     }
     let Some(start) = children.next() else { return Ok(()) };
-    let differs = |step: &Node, name: &str| {
+    let differs = |step: &XmlElement, name: &str| {
         step.own(name).is_some_and(|later| start.own(name).is_none_or(|first| !first.has_same_data(later)))
     };
     if children.any(|step| differs(step, "Topology") || differs(step, "Geometry")) {
@@ -149,7 +158,7 @@ fn collect_grids<'a>(node: &'a Node<'a>, grids: &mut Vec<&'a Node<'a>>, raw: &mu
 }
 
 /// Refuses what a node includes from another file, unless its path `is_known`.
-fn refuse_foreign(node: &Node, is_known: fn(&str) -> bool) -> Result<()> {
+fn refuse_foreign(node: &XmlElement, is_known: fn(&str) -> bool) -> Result<()> {
     let mut foreign = node.all("include").filter(|include| include.get(&["href"]).is_some());
     let Some(include) = foreign.find(|include| !include.get(&["xpointer"]).is_some_and(is_known)) else {
         return Ok(());
@@ -162,7 +171,7 @@ fn refuse_foreign(node: &Node, is_known: fn(&str) -> bool) -> Result<()> {
 }
 
 /// Those that all grids share. None without a geometry.
-fn points<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>) -> Result<Option<Vec<Point>>> {
+fn points<'a>(grids: &[&'a XmlElement<'a>], arrays: &mut Arrays<'a>) -> Result<Option<Vec<Point>>> {
     let mut geometries =
         parts_named("Geometry", grids, arrays.document).into_iter().map(|(_, geometry)| geometry);
     let Some(geometry) = geometries.next() else { return Ok(None) };
@@ -180,7 +189,7 @@ fn points<'a>(grids: &[&'a Node<'a>], arrays: &mut Arrays<'a>) -> Result<Option<
 }
 
 /// One to three lists of one length.
-fn coordinates<'a>(geometry: &'a Node<'a>, arrays: &mut Arrays<'a>) -> Result<Vec<Vec<f64>>> {
+fn coordinates<'a>(geometry: &'a XmlElement<'a>, arrays: &mut Arrays<'a>) -> Result<Vec<Vec<f64>>> {
     let kind = geometry.get(&["GeometryType", "Type"]).unwrap_or("XYZ").to_uppercase();
     let (dimension, axes): (usize, Vec<Vec<f64>>) = match kind.as_str() {
         "X" | "XY" | "XYZ" => {
@@ -202,8 +211,8 @@ fn coordinates<'a>(geometry: &'a Node<'a>, arrays: &mut Arrays<'a>) -> Result<Ve
 }
 
 /// The arrays on a grid's cells that may mark the boundary.
-fn cell_data<'a>(grid: &'a Node<'a>, cells: &Cells, arrays: &mut Arrays<'a>) -> Result<CellData> {
-    let is_scalar = |array: &Node| {
+fn cell_data<'a>(grid: &'a XmlElement<'a>, cells: &Cells, arrays: &mut Arrays<'a>) -> Result<CellData> {
+    let is_scalar = |array: &XmlElement| {
         array.get(&["AttributeType", "Type"]).is_none_or(|kind| kind.eq_ignore_ascii_case("Scalar"))
     };
     let own = grid.all("Attribute").filter(|array| array.get(&["Reference"]).is_none());

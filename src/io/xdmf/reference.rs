@@ -1,6 +1,6 @@
 //! Elements that stand for another one, by `Reference` or `<xi:include xpointer>`, and the part of XPath that they use.
 
-use super::tree::Node;
+use super::tree::XmlElement;
 use crate::Result;
 use crate::error::refuse;
 use crate::io::input::{quoted, text};
@@ -9,7 +9,10 @@ use crate::io::input::{quoted, text};
 pub(super) const MAX_DEPTH: usize = 8;
 
 /// The element itself, or the one that it stands for.
-pub(super) fn resolve<'a>(document: &'a Node<'a>, mut node: &'a Node<'a>) -> Result<&'a Node<'a>> {
+pub(super) fn resolve<'a>(
+    document: &'a XmlElement<'a>,
+    mut node: &'a XmlElement<'a>,
+) -> Result<&'a XmlElement<'a>> {
     for _ in 0..MAX_DEPTH {
         let path = match node.get(&["Reference", "xpointer"]) {
             None => return Ok(node),
@@ -29,8 +32,12 @@ pub(super) fn resolve<'a>(document: &'a Node<'a>, mut node: &'a Node<'a>) -> Res
 }
 
 /// The elements of this name that children of `parent` stand for. Those that lead nowhere are left out.
-pub(super) fn borrowed<'a>(document: &'a Node<'a>, parent: &'a Node<'a>, name: &str) -> Vec<&'a Node<'a>> {
-    let is_reference = |child: &&Node| {
+pub(super) fn borrowed<'a>(
+    document: &'a XmlElement<'a>,
+    parent: &'a XmlElement<'a>,
+    name: &str,
+) -> Vec<&'a XmlElement<'a>> {
+    let is_reference = |child: &&XmlElement| {
         child.name == "include" || (child.name == name && child.get(&["Reference"]).is_some())
     };
     let targets =
@@ -39,12 +46,13 @@ pub(super) fn borrowed<'a>(document: &'a Node<'a>, parent: &'a Node<'a>, name: &
 }
 
 /// The first element on a path of steps such as `/Grid`, `//Grid`, `/Grid[2]` and `/Grid[@Name="mesh"]`.
-fn find<'a>(document: &'a Node<'a>, path: &str) -> Option<&'a Node<'a>> {
+fn find<'a>(document: &'a XmlElement<'a>, path: &str) -> Option<&'a XmlElement<'a>> {
     const LONGEST: usize = 1000;
     let within = |scheme: &str| path.strip_prefix(scheme)?.strip_suffix(')');
     if let Some(places) = within("element(/") {
-        let child =
-            |node: &'a Node<'a>, place: &str| node.children.get(place.parse::<usize>().ok()?.checked_sub(1)?);
+        let child = |node: &'a XmlElement<'a>, place: &str| {
+            node.children.get(place.parse::<usize>().ok()?.checked_sub(1)?)
+        };
         return places.split('/').try_fold(document, child);
     }
     let mut rest =
@@ -63,7 +71,7 @@ fn find<'a>(document: &'a Node<'a>, path: &str) -> Option<&'a Node<'a>> {
             tests.push(test.trim());
             rest = after;
         }
-        let children = |node: &'a Node<'a>| {
+        let children = |node: &'a XmlElement<'a>| {
             let named = node.children.iter().filter(|child| name == "*" || child.name == name).collect();
             tests.iter().fold(named, |nodes, test| passing(nodes, test))
         };
@@ -73,7 +81,7 @@ fn find<'a>(document: &'a Node<'a>, path: &str) -> Option<&'a Node<'a>> {
 }
 
 /// Each once.
-fn with_descendants<'a>(mut nodes: Vec<&'a Node<'a>>) -> Vec<&'a Node<'a>> {
+fn with_descendants<'a>(mut nodes: Vec<&'a XmlElement<'a>>) -> Vec<&'a XmlElement<'a>> {
     let (mut all, mut seen) = (Vec::new(), std::collections::HashSet::new());
     nodes.reverse();
     while let Some(node) = nodes.pop() {
@@ -86,7 +94,7 @@ fn with_descendants<'a>(mut nodes: Vec<&'a Node<'a>>) -> Vec<&'a Node<'a>> {
 }
 
 /// A test is a place, counted from 1, or `@Attribute="value"`.
-fn passing<'a>(mut nodes: Vec<&'a Node<'a>>, test: &str) -> Vec<&'a Node<'a>> {
+fn passing<'a>(mut nodes: Vec<&'a XmlElement<'a>>, test: &str) -> Vec<&'a XmlElement<'a>> {
     if let Some((name, value)) = test.strip_prefix('@').and_then(|test| test.split_once('=')) {
         nodes.retain(|node| node.get(&[name.trim()]) == Some(value.trim().trim_matches(['"', '\''])));
         return nodes;

@@ -1,7 +1,7 @@
 //! A `<Topology>` as cells of VTK's, whose order of nodes XDMF shares.
 
 use super::data::product;
-use super::tree::Node;
+use super::tree::XmlElement;
 use crate::Result;
 use crate::error::refuse;
 use crate::io::input::quoted;
@@ -73,7 +73,7 @@ fn cell_type(name: &str, declared: Option<i64>) -> Result<(u8, usize)> {
 }
 
 /// `read` gives the content of its `<DataItem>`, which a structured grid lacks.
-pub(super) fn cells(topology: &Node, read: impl FnOnce() -> Result<Vec<f64>>) -> Result<Cells> {
+pub(super) fn cells(topology: &XmlElement, read: impl FnOnce() -> Result<Vec<f64>>) -> Result<Cells> {
     let number = |names: &[&str]| topology.get(names).map(product).transpose();
     if topology.get(&["Order"]).is_some() {
         refuse!("`Order` is not read. List the nodes of each cell in XDMF's own order.");

@@ -9,16 +9,16 @@ use std::borrow::Cow;
 const MAX_ENTITIES: usize = 1000;
 
 #[derive(Default)]
-pub(super) struct Node<'a> {
+pub(super) struct XmlElement<'a> {
     pub name: String,
     attributes: Vec<(String, String)>,
-    pub children: Vec<Node<'a>>,
+    pub children: Vec<XmlElement<'a>>,
     pub text: Cow<'a, [u8]>,
     /// The file up to the end of the opening tag.
     before: &'a [u8],
 }
 
-impl<'a> Node<'a> {
+impl<'a> XmlElement<'a> {
     /// A node without a name, whose child is the root.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         Xml::run(bytes, |xml| Self::default().filled(xml, bytes))

@@ -1,6 +1,8 @@
 //! Builds a table column by column from a list of items.
 
 use super::{Cell, Column, Digits, Table};
+use serde::Serialize;
+use serde_json::Value;
 
 pub(crate) struct Builder<'a, T> {
     items: &'a [T],
@@ -18,11 +20,26 @@ impl<'a, T> Builder<'a, T> {
         self
     }
 
-    /// Adds columns that the first release did not have.
-    pub fn later(&mut self, add: impl FnOnce(&mut Self)) {
-        let before = self.table.columns.len();
-        add(self);
-        self.table.later_columns += self.table.columns.len() - before;
+    /// Columns for programs: the fields with these names, as the JSON output has them.
+    pub fn fields<R: Serialize>(&mut self, names: &str, record: impl Fn(&'a T) -> R) -> &mut Self {
+        let columns = names.split(' ').map(|name| Column { key: name.into(), label: name.into() });
+        self.table.columns.extend(columns);
+        for (row, item) in self.table.rows.iter_mut().zip(self.items) {
+            let record = serde_json::to_value(record(item)).unwrap_or_default();
+            row.extend(names.split(' ').map(|name| match &record[name] {
+                Value::Bool(flag) => Cell::Flag(*flag),
+                Value::Number(value) => value.as_u64().map_or(exact(value.as_f64()), Cell::Integer),
+                Value::String(words) => text(words),
+                _ => Cell::Empty,
+            }));
+        }
+        self
+    }
+
+    /// The columns from here on came with a later release.
+    pub fn later(&mut self) -> &mut Self {
+        self.table.later_columns.push(self.table.columns.len());
+        self
     }
 
     /// A column that is left out unless `shown` holds for some item.

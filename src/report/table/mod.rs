@@ -25,8 +25,8 @@ pub(crate) struct Table {
     /// Lines under the title: the form, the norms, the boundary conditions.
     pub(crate) notes: Vec<String>,
     pub(crate) columns: Vec<Column>,
-    /// So many of the last columns are later than the first release. In a study's table they follow all others.
-    pub(crate) later_columns: usize,
+    /// Where the columns of each later release begin. In a study's table they follow those of earlier ones.
+    pub(crate) later_columns: Vec<usize>,
     /// The columns that a narrow terminal does without, the last of them first.
     pub(crate) spare_columns: Vec<usize>,
     /// A short row ends in empty cells.

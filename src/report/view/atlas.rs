@@ -8,7 +8,7 @@ use crate::experiment::{AtlasEntry, SymbolRow};
 use crate::names::shell_command;
 use crate::proof::Proof;
 use crate::report::plot::draw;
-use crate::report::table::{Builder, count, exact, optional_text, text};
+use crate::report::table::Builder;
 use crate::report::text::superscript;
 use crate::report::{Grid, GridCell, Outcome, Picture, Table};
 use rayon::prelude::*;
@@ -54,7 +54,9 @@ fn line(entry: &AtlasEntry) -> Line<'_> {
         spurious: finest.spurious,
         growth: entry.growth(),
         flat: symbol(entry).map(|row| row.flat),
-        beta_limit: symbol(entry).and_then(|row| row.beta_limit),
+        beta_limit: symbol(entry)
+            .and_then(|row| row.beta_limit)
+            .filter(|_| entry.place.planned.formulation.is_scale_free()),
     }
 }
 
@@ -99,15 +101,16 @@ fn cell(entry: &AtlasEntry, draws: bool) -> Result<GridCell> {
         };
         format!("n = {}: {found}", row.n.unwrap_or(0))
     });
-    let of_symbol =
-        symbol(entry).map_or("Its period is large, so it is left to `infsup fourier`.".into(), |row| {
-            format!(
-                "Flat bands: {} of {}. The least root of the others: {}.",
-                row.flat,
-                row.dofs_q,
-                three_digits(row.beta_limit)
-            )
-        });
+    let of_symbol = symbol(entry).map_or(
+        "It has no symbol, or a large one that is left to `infsup fourier`.".into(),
+        |row| {
+            let others = match line.beta_limit {
+                Some(limit) => format!("The least root of the others: {}.", three_digits(Some(limit))),
+                None => "The others bound no β.".into(),
+            };
+            format!("Flat bands: {} of {}. {others}", row.flat, row.dofs_q)
+        },
+    );
     let facts = [
         ("Measured".into(), measured.collect::<Vec<_>>().join("; ") + "."),
         ("Infinite mesh".into(), of_symbol),
@@ -161,21 +164,6 @@ fn picture(entry: &AtlasEntry) -> Result<Option<(String, Picture)>> {
 
 fn csv(lines: &[Line]) -> Table {
     let mut builder = Builder::new(lines);
-    builder
-        .column("pair", |line| text(line.pair))
-        .column("problem", |line| text(line.problem))
-        .column("stab", |line| text(line.stab))
-        .column("mesh", |line| text(line.mesh))
-        .column("domain", |line| text(line.domain))
-        .column("split", |line| optional_text(line.split))
-        .column("proof", |line| text(line.proof))
-        .column("reason", |line| text(line.reason))
-        .column("n", |line| count(line.n))
-        .column("beta", |line| exact(line.beta))
-        .column("beta_reduced", |line| exact(line.beta_reduced))
-        .column("spurious", |line| count(line.spurious))
-        .column("growth", |line| count(line.growth))
-        .column("flat", |line| count(line.flat))
-        .column("beta_limit", |line| exact(line.beta_limit));
+    builder.fields("pair problem stab mesh domain split proof reason n beta beta_reduced spurious growth flat beta_limit", |line| line);
     builder.table
 }

@@ -50,16 +50,10 @@ pub(super) fn for_people(sequences: &[&Sequence], constants: &[Constant]) -> Tab
         Some(planned) if line.row.domain.is_some() => text(planned.meshes.label()),
         _ => text(file_name(&line.row.mesh, &paths)),
     };
-    let stab = |line: &Line| {
-        line.sequence.planned.as_ref().map(|planned| format!("{:.3}", planned.setting.stabilization))
-    };
+    let stab = |line: &Line| line.sequence.planned.as_ref().and_then(|planned| planned.stabilization());
     builder
         .column_if(|line| line.row.problem.is_some(), "pair", |line| text(&line.row.pair))
-        .column_if(
-            |line| stab(line).is_some_and(|name| name != "none"),
-            "stab",
-            |line| optional_text(&stab(line)),
-        )
+        .column_if(|line| stab(line).is_some(), "stab", |line| text(stab(line).unwrap_or("none".into())))
         .optional("set", |line| {
             optional_text(&line.sequence.planned.as_ref().and_then(|planned| planned.parameters(None)))
         })
@@ -113,22 +107,10 @@ pub(super) fn for_people(sequences: &[&Sequence], constants: &[Constant]) -> Tab
 pub(super) fn csv(sequences: &[Sequence], further: impl FnOnce(&mut Table)) -> Table {
     let lines = lines(sequences.iter());
     let mut builder = Builder::new(&lines);
-    builder
-        .column("pair", |line| text(&line.row.pair))
-        .column("problem", |line| optional_text(&line.row.problem))
-        .column("stab", |line| text(&line.row.stab))
-        .column("mesh", |line| text(&line.row.mesh))
-        .column("domain", |line| optional_text(&line.row.domain))
-        .column("n", |line| count(line.row.n))
-        .column("refine", |line| count(line.row.refine))
-        .column("h", |line| exact(line.row.h))
-        .column("cells", |line| count(line.row.cells))
-        .column("dofs_v", |line| count(line.row.dofs_v))
-        .column("dofs_q", |line| count(line.row.dofs_q))
-        .column("kernel", |line| count(line.row.kernel))
-        .column("spurious", |line| count(line.row.spurious))
-        .column("beta", |line| exact(line.row.beta))
-        .column("beta_reduced", |line| exact(line.row.beta_reduced));
+    builder.fields(
+        "pair problem stab mesh domain n refine h cells dofs_v dofs_q kernel spurious beta beta_reduced",
+        |line| line.row,
+    );
     for k in 0..eigenvalue_count(&lines).max(1) {
         builder.column(&format!("mu_{}", k + 1), |line| exact(line.row.mu.get(k).copied()));
     }
@@ -140,23 +122,15 @@ pub(super) fn csv(sequences: &[Sequence], further: impl FnOnce(&mut Table)) -> T
         );
     }
     builder
-        .column("div_free", |line| count(line.row.div_free))
-        .column("residual", |line| exact(line.row.residual))
-        .column("certified", |line| Cell::Flag(line.row.certified))
-        .column("rate", |line| exact(line.sequence.rate))
-        .column("verdict", |line| optional_text(&line.sequence.verdict));
+        .fields("div_free residual certified", |line| line.row)
+        .fields("rate verdict", |line| line.sequence);
     further(&mut builder.table);
-    builder.later(|builder| {
-        builder
-            .column("norm", |line| optional_text(&line.row.norm))
-            .column("dirichlet", |line| optional_text(&line.row.dirichlet))
-            .column("slip", |line| optional_text(&line.row.slip))
-            .column("dimension", |line| count(line.row.dimension))
-            .column("length", |line| exact(line.row.length))
-            .column("beta_local", |line| exact(line.row.beta_local))
-            .column("proof", |line| optional_text(&line.sequence.proof))
-            .column("degree", |line| count(line.row.degree))
-            .column("set", |line| optional_text(&line.row.set));
-    });
+    builder
+        .later()
+        .fields("norm dirichlet slip dimension length beta_local", |line| line.row)
+        .fields("proof", |line| line.sequence)
+        .fields("degree set", |line| line.row)
+        .later()
+        .fields("evidence", |line| line.sequence);
     builder.table
 }

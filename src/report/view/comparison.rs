@@ -56,12 +56,8 @@ fn add_costs(rows: &[Compared], table: &mut Table) {
     let mut builder = Builder::new(rows);
     builder.table = std::mem::take(table);
     builder
-        .column("unknowns", |row| count(row.cost.unknowns))
-        .column("nonzeros", |row| count(row.cost.nonzeros))
-        .column("condition", |row| number(row.cost.condition, Digits::General))
-        .column("u_l2", |row| number(row.cost.errors.u_l2, Digits::General))
-        .column("u_h1", |row| number(row.cost.errors.u_h1, Digits::General))
-        .column("p_l2", |row| number(row.cost.errors.p_l2, Digits::General));
+        .fields("unknowns nonzeros condition", |row| &row.cost)
+        .fields("u_l2 u_h1 p_l2", |row| row.cost.errors);
     *table = builder.table;
 }
 
@@ -70,7 +66,7 @@ fn ranking(comparison: &Comparison) -> Table {
     let mesh = |row: &Compared| row.place.mesh().label();
     let key = |row: &Compared| {
         let error = row.cost.errors.p_l2.or(row.cost.errors.u_l2).unwrap_or(f64::INFINITY);
-        (mesh(row), row.measurement.spurious > 0, error)
+        (mesh(row), row.measurement.spurious > 0, error, row.cost.condition)
     };
     let mut ranked: Vec<&Compared> = comparison.rows.iter().filter(|row| row.is_finest).collect();
     ranked.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
@@ -106,7 +102,10 @@ fn ranking(comparison: &Comparison) -> Table {
             |row| Cell::Flag(row.measurement.certified),
         );
     let place = if let [only] = &meshes[..] { only } else { "the finest meshes" };
-    let note = format!("On {place}, ranked by the pressure error on the manufactured solution; β = √μ₁.");
+    let has_errors = ranked.iter().any(|row| row.cost.errors.u_l2.is_some());
+    let order =
+        if has_errors { "the pressure error on the manufactured solution" } else { "the condition number" };
+    let note = format!("On {place}, ranked by {order}; β = √μ₁.");
     builder.table.notes.push(note);
     builder.table
 }

@@ -2,9 +2,12 @@
 
 use super::setting::with_modifiers;
 use crate::Result;
+use crate::digits::{compact, rounded};
 use crate::experiment::{Planned, Sequence};
 use crate::names::{distinct, slug};
-use crate::report::{Axis, Chart, Figure, Panel, Series, Style};
+use crate::problem::Stabilization;
+use crate::report::{Axis, Chart, Figure, Finding, Panel, Series, Style};
+use std::cmp::Ordering;
 
 pub(super) const DASHED: &str = " Dashed lines show the reduced constant, where there are spurious modes.";
 
@@ -33,11 +36,48 @@ pub(super) fn of_sequences(sequences: &[Sequence]) -> Vec<Point<'_>> {
     points
 }
 
+/// Where a sequence belongs to a sweep of parameters or of a weight: the sweep's label, and its own values.
+fn place_in_sweep(sequence: &Sequence) -> Option<(String, String)> {
+    let planned = sequence.planned.as_deref().filter(|_| sequence.verdict.is_some())?;
+    let (mut label, mut values) =
+        (planned.formulation.name.clone(), Vec::from_iter(planned.parameters(None)));
+    match &planned.formulation.setting.stabilization {
+        Stabilization::Weighted(method, _) => {
+            label += &format!(" {}", method.name());
+            values.extend(planned.stabilization());
+        }
+        _ => label.extend(planned.stabilization().map(|name| format!(" {name}"))),
+    }
+    Some((format!("{label} on {}", planned.meshes.label()), values.join(" ")))
+}
+
+/// For each sweep its members, and its least β on their finest meshes.
+pub(super) fn sweeps<'a>(sequences: &[&'a Sequence]) -> Vec<(Vec<&'a Sequence>, Finding)> {
+    let places: Vec<_> =
+        sequences.iter().filter_map(|&sequence| Some((sequence, place_in_sweep(sequence)?))).collect();
+    let sweep = |subject: String| {
+        let members: Vec<_> = places.iter().filter(|(_, (label, _))| *label == subject).collect();
+        let on_finest = members.iter().filter_map(|(sequence, (_, values))| {
+            let row = sequence.rows.iter().min_by(|a, b| a.h.partial_cmp(&b.h).unwrap_or(Ordering::Equal))?;
+            Some((row.beta?, values, sequence.planned.as_ref()?.mesh_label(row)))
+        });
+        let (beta, values, mesh) =
+            on_finest.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| members.len() > 1)?;
+        let detail = format!("the least β is {}, at {values}, on {mesh}", compact(rounded(beta, 6)));
+        Some((
+            members.iter().map(|(sequence, _)| *sequence).collect(),
+            Finding { subject, verdict: "sweep".into(), detail },
+        ))
+    };
+    distinct(&Vec::from_iter(places.iter().map(|(_, (label, _))| label.clone())))
+        .into_iter()
+        .filter_map(sweep)
+        .collect()
+}
+
 /// A figure for each parameter that takes several values, with a curve for each method and mesh.
 pub(super) fn figures(points: &[Point], quantity: &str) -> Result<Vec<Figure>> {
-    let parameters = |point: &Point| {
-        point.planned.setting.file.as_ref().map_or(Vec::new(), |file| file.parameters.clone())
-    };
+    let parameters = |point: &Point| point.planned.formulation.setting.problem.parameters.clone();
     let mut figures = Vec::new();
     for (index, (name, _)) in points.first().map_or(Vec::new(), parameters).iter().enumerate() {
         let values = distinct(&points.iter().map(|point| parameters(point)[index].1).collect::<Vec<_>>());

@@ -2,7 +2,7 @@
 
 use super::setting;
 use crate::experiment::{Place, ProofRow, Proofs, Prove};
-use crate::report::table::{Builder, count, optional_text, text};
+use crate::report::table::{Builder, text};
 use crate::report::{Finding, Outcome, Table};
 
 pub(crate) fn proofs(spec: &Prove, report: &Proofs) -> Outcome {
@@ -16,7 +16,7 @@ pub(crate) fn proofs(spec: &Prove, report: &Proofs) -> Outcome {
         if let Some(expected) = spec.expect.filter(|&expected| expected != row.proof) {
             outcome.unmet.push(format!("{subject} is {}, not {expected}: {}", row.proof, row.reason));
         }
-        let claim = place.planned.setting.describe(&place.planned.formulation);
+        let claim = place.planned.formulation.describe();
         let steps = row.argument.iter().map(|(heading, paragraph)| format!("{heading}. {paragraph}"));
         outcome.tables.push(Table {
             title: format!("{subject}: {}", row.proof),
@@ -48,19 +48,9 @@ fn meshes(place: &Place, row: &ProofRow) -> String {
 
 fn csv(rows: &[ProofRow]) -> Table {
     let mut builder = Builder::new(rows);
-    builder
-        .column("pair", |row| text(&row.pair))
-        .column("problem", |row| text(&row.problem))
-        .column("stab", |row| text(&row.stab))
-        .column("mesh", |row| text(&row.mesh))
-        .column("domain", |row| text(&row.domain))
-        .column("split", |row| optional_text(&row.split))
-        .column("proof", |row| text(row.proof))
-        .column("reason", |row| text(&row.reason))
-        .column("from_n", |row| count(row.from_n))
-        .column("norm", |row| text(&row.norm))
-        .column("dirichlet", |row| text(&row.dirichlet))
-        .column("slip", |row| text(&row.slip))
-        .column("dimension", |row| count(row.dimension));
+    builder.fields(
+        "pair problem stab mesh domain split proof reason from_n norm dirichlet slip dimension",
+        |row| row,
+    );
     builder.table
 }

@@ -26,9 +26,9 @@ pub(super) fn of_plan(planned: &[&Planned]) -> Lines {
     let sizes =
         |one: &Planned| one.meshes.cases.iter().map(|case| case.label()).collect::<Vec<_>>().join("; ");
     let entries = [
-        ("Pairs", list(|one| one.pair.clone(), ", ")),
-        ("Stabilizations", list(|one| one.setting.stabilization.to_string(), ", ")),
-        ("Problem", list(|one| one.setting.describe(&one.formulation), ". ")),
+        ("Pairs", list(|one| one.formulation.name.clone(), ", ")),
+        ("Stabilizations", list(|one| one.formulation.setting.stabilization.to_string(), ", ")),
+        ("Problem", list(|one| one.formulation.describe(), ". ")),
         ("Meshes", list(sizes, "; ")),
         ("Mesh modifiers", list(|one| one.meshes.modifiers().in_words().join(", "), "; ")),
         ("Seed", list(|one| one.meshes.modifiers().seed.to_string(), ", ")),
@@ -67,7 +67,7 @@ pub(super) fn heading(planned: Option<&Planned>) -> Vec<String> {
     let Some(planned) = planned else {
         return vec!["The norms are those of A and M. The vector of ones stands for the constant".into()];
     };
-    let mut lines = vec![planned.setting.describe(&planned.formulation)];
+    let mut lines = vec![planned.formulation.describe()];
     let modifiers = planned.meshes.modifiers().in_words();
     if !modifiers.is_empty() {
         lines.push(format!("Meshes {}", modifiers.join(", ")));

@@ -20,7 +20,7 @@ pub(super) fn draw(solved: &Solved, outcome: &mut Outcome) -> Result<()> {
     };
     let panel = |title, field: &Function| picture(title, "", field, None);
     let in_q = |coefficients: &[f64]| Function::new(&q.space, coefficients.to_vec());
-    let mut named = if place.planned.formulation.is_flow {
+    let mut named = if place.planned.formulation.is_flow() {
         let panels = [panel("velocity uₕ", v)?, panel("pressure pₕ", q)?];
         sheet("solution", "the velocity, coloured by its length, and the pressure", &panels)?;
         vec![("velocity", v.clone()), ("pressure", q.clone())]

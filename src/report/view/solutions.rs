@@ -4,8 +4,7 @@ use super::{setting, solution_pictures};
 use crate::Result;
 use crate::experiment::{Solutions, Solve, SolveRow, SolveSequence};
 use crate::names::distinct;
-use crate::problem::Stabilization;
-use crate::report::table::{Builder, count, exact, number, optional_text, rate, text};
+use crate::report::table::{Builder, count, exact, number, rate, text};
 use crate::report::text::file_name;
 use crate::report::{Axis, Cell, Chart, Digits, Figure, Outcome, Panel, Series, Style, Table};
 use crate::solve::{Errors, Reconstruction};
@@ -47,20 +46,23 @@ pub(crate) fn solutions(spec: &Solve, report: &Solutions, draws: bool) -> Result
 
 /// The equations and boundary conditions. Sequences with the same heading share a table.
 fn heading(SolveSequence { planned, task, .. }: &SolveSequence) -> String {
-    let (setting, formulation) = (&planned.setting, &planned.formulation);
-    let viscous = if formulation.uses_strain { "−2ν div ε(u)" } else { "−νΔu" };
-    let mut parts = vec![match (formulation.is_flow, task.navier_stokes) {
+    let formulation = &planned.formulation;
+    let held = &formulation.fields(formulation.constrained()).texts[0];
+    let viscous = if formulation.uses_strain() { "−2ν div ε(u)" } else { "−νΔu" };
+    let mut parts = vec![match (formulation.is_flow(), task.navier_stokes) {
         (true, true) => format!("Navier–Stokes: {viscous} + (∇u)u + ∇p = f, div u = 0"),
         (true, false) => format!("Stokes: {viscous} + ∇p = f, div u = 0"),
-        (false, _) => format!("{}: σ = −∇u, div σ = f", formulation.problem),
+        (false, _) => format!("{}: σ = −∇u, div σ = f", formulation.setting.problem.name),
     }];
-    if !setting.slip.is_empty() {
-        parts.push(format!("normal component given on {}", setting.slip.join(", ")));
+    if !held.zero_normal.is_empty() {
+        parts.push(format!("normal component given on {}", held.zero_normal.join(", ")));
     }
-    parts.push(match &setting.dirichlet {
-        Some(names) => format!("u given on {}, natural elsewhere", names.join(", ")),
-        None if setting.slip.is_empty() => "u given on the whole boundary".into(),
-        None => "u given on the rest of the boundary".into(),
+    parts.push(match &held.zero[..] {
+        names if !names.is_empty() && names != ["all"] => {
+            format!("u given on {}, natural elsewhere", names.join(", "))
+        }
+        _ if held.zero_normal.is_empty() => "u given on the whole boundary".into(),
+        _ => "u given on the rest of the boundary".into(),
     });
     if task.consistent {
         parts.push("the condensed enrichment keeps its load".into());
@@ -80,41 +82,13 @@ fn csv(rows: &[&SolveRow]) -> Table {
         }
     };
     let mut builder = Builder::new(rows);
-    builder
-        .column("pair", |row| text(&row.subject.pair))
-        .column("case", |row| text(&row.subject.case))
-        .column("problem", |row| text(&row.subject.problem))
-        .column("stab", |row| text(&row.subject.stab))
-        .column("nu", |row| exact(row.subject.nu))
-        .column("reconstruct", |row| text(row.subject.reconstruct))
-        .column("navier_stokes", |row| Cell::Flag(row.subject.navier_stokes))
-        .column("consistent", |row| Cell::Flag(row.subject.consistent))
-        .column("mesh", |row| text(&row.subject.mesh))
-        .column("domain", |row| optional_text(&row.subject.domain))
-        .column("n", |row| count(row.n))
-        .column("refine", |row| count(row.refine))
-        .column("h", |row| exact(row.accuracy.h))
-        .column("cells", |row| count(row.accuracy.cells))
-        .column("dofs", |row| count(row.accuracy.dofs))
-        .column("spurious", |row| count(row.accuracy.spurious));
+    builder.fields("pair case problem stab nu reconstruct navier_stokes consistent mesh domain n refine h cells dofs spurious", |row| *row);
     per_error(&mut builder, "", |row| row.accuracy.errors);
     per_error(&mut builder, "_relative", |row| row.accuracy.relative);
     builder
-        .column("epsilon_0", |row| exact(row.accuracy.epsilon_0))
-        .column("newton_steps", |row| count(row.accuracy.newton_steps))
-        .column("unstable_modes", |row| count(row.accuracy.unstable_modes))
-        .column("stable_h1", |row| exact(row.accuracy.stable_h1))
-        .column("unstable_h1", |row| exact(row.accuracy.unstable_h1))
-        .column("galerkin_h1", |row| exact(row.accuracy.galerkin_h1))
-        .column("bound", |row| exact(row.accuracy.bound));
+        .fields("epsilon_0 newton_steps unstable_modes stable_h1 unstable_h1 galerkin_h1 bound", |row| *row);
     per_error(&mut builder, "_rate", |row| row.rates);
-    builder.later(|builder| {
-        builder
-            .column("norm", |row| text(&row.norm))
-            .column("dirichlet", |row| text(&row.dirichlet))
-            .column("slip", |row| text(&row.slip))
-            .column("dimension", |row| count(row.dimension));
-    });
+    builder.later().fields("norm dirichlet slip dimension", |row| *row);
     builder.table
 }
 
@@ -125,9 +99,9 @@ fn for_people(lines: &[(&SolveSequence, &SolveRow)], relative: bool) -> Table {
     builder
         .column("pair", |(_, row)| text(&row.subject.pair))
         .column_if(
-            |(sequence, _)| sequence.planned.setting.stabilization != Stabilization::None,
+            |(_, row)| row.subject.stab != "none",
             "stab",
-            |(sequence, _)| text(format!("{:.3}", sequence.planned.setting.stabilization)),
+            |(sequence, _)| text(sequence.planned.stabilization().unwrap_or("none".into())),
         )
         .column_if(
             |(_, row)| row.subject.reconstruct != Reconstruction::None,

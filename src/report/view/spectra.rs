@@ -15,7 +15,6 @@ pub(crate) fn spectra(spectra: &Spectra, draws: bool) -> Result<Outcome> {
     let mut outcome = Outcome {
         title: "Inf-sup constants".into(),
         csv: columns::csv(sequences, |_| {}),
-        findings: sequences.iter().map(finding).collect(),
         setting: setting::of_spectra(spectra),
         unmet: spectra.unexpected(),
         ..Outcome::default()
@@ -25,8 +24,9 @@ pub(crate) fn spectra(spectra: &Spectra, draws: bool) -> Result<Outcome> {
         let group: Vec<&Sequence> = sequences.iter().filter(|sequence| heading(sequence) == shared).collect();
         let mut table = columns::for_people(&group, &spectra.constants);
         table.notes.splice(0..0, shared);
-        for Finding { subject, verdict, detail } in group.into_iter().map(finding) {
-            table.footer.push(format!("{subject}: {verdict} ({detail})"));
+        for finding in findings(&group) {
+            table.footer.push(format!("{}: {} ({})", finding.subject, finding.verdict, finding.detail));
+            outcome.findings.push(finding);
         }
         outcome.tables.push(table);
     }
@@ -39,10 +39,6 @@ pub(crate) fn spectra(spectra: &Spectra, draws: bool) -> Result<Outcome> {
         outcome
             .figures
             .extend(parameters::figures(&parameters::of_sequences(sequences), "inf-sup constant βₕ")?);
-    }
-    if !outcome.figures.is_empty() && sequences.iter().all(|sequence| sequence.rows.len() < 3) {
-        // A line for each value that says nothing would push the sweep's plot off the page.
-        outcome.findings.retain(|finding| finding.verdict != Verdict::Inconclusive.to_string());
     }
     let is_sweep_alone =
         !outcome.figures.is_empty() && sequences.iter().all(|sequence| sequence.rows.len() < 2);
@@ -61,6 +57,15 @@ pub(crate) fn spectra(spectra: &Spectra, draws: bool) -> Result<Outcome> {
     }
     add_whole_spectra(sequences, draws, &mut outcome)?;
     Ok(outcome)
+}
+
+/// A sweep ends with its least β. Its members are named only if they have meshes enough for a verdict.
+fn findings(sequences: &[&Sequence]) -> Vec<Finding> {
+    let (members, sweeps): (Vec<_>, Vec<_>) = parameters::sweeps(sequences).into_iter().unzip();
+    let is_named = |sequence: &&Sequence| {
+        sequence.rows.len() >= 3 || !members.iter().flatten().any(|member| std::ptr::eq(*member, *sequence))
+    };
+    sequences.iter().copied().filter(is_named).map(finding).chain(sweeps).collect()
 }
 
 fn finding(sequence: &Sequence) -> Finding {

@@ -81,30 +81,18 @@ fn csv(surveys: &[Survey]) -> Table {
     let lines: Vec<_> =
         surveys.iter().flat_map(|survey| survey.worst.iter().map(move |vertex| (survey, vertex))).collect();
     let mut builder = Builder::new(&lines);
-    builder
-        .column("pair", |(survey, _)| text(&survey.pair))
-        .column("problem", |(survey, _)| text(&survey.problem))
-        .column("stab", |(survey, _)| text(&survey.stab))
-        .column("mesh", |(survey, _)| text(&survey.mesh))
-        .column("domain", |(survey, _)| optional_text(&survey.domain))
-        .column("n", |(survey, _)| count(survey.n))
-        .column("refine", |(survey, _)| count(survey.refine));
+    builder.fields("pair problem stab mesh domain n refine", |(survey, _)| survey);
     for (k, axis) in ["x", "y", "z"].into_iter().enumerate() {
         builder.column(axis, |(_, vertex)| exact(vertex.at.get(k).copied()));
     }
     builder
-        .column("constant", |(_, vertex)| exact(vertex.constant))
-        .column("rings", |(_, vertex)| count(vertex.rings))
+        .fields("constant rings", |(_, vertex)| vertex)
         .column("local_mode", |(_, vertex)| Cell::Flag(vertex.spurious))
         .column("cells_at_vertex", |(_, vertex)| {
             text(vertex.cells.iter().map(i64::to_string).collect::<Vec<_>>().join(" "))
         })
-        .column("cause", |(_, vertex)| optional_text(&vertex.cause))
-        .column("cause_cell", |(_, vertex)| optional_text(&vertex.cause_cell))
-        .column("norm", |(survey, _)| text(&survey.norm))
-        .column("dirichlet", |(survey, _)| text(&survey.dirichlet))
-        .column("slip", |(survey, _)| text(&survey.slip))
-        .column("dimension", |(survey, _)| count(survey.dimension));
+        .fields("cause cause_cell", |(_, vertex)| vertex)
+        .fields("norm dirichlet slip dimension", |(survey, _)| survey);
     builder.table
 }
 

@@ -7,8 +7,9 @@ use crate::Result;
 use crate::digits::rounded;
 use crate::experiment::{Cut, Place, Portrait, SymbolRow, Symbols};
 use crate::names::{distinct, slug};
+use crate::problem::Formulation;
 use crate::proof::wave_vector;
-use crate::report::table::{Builder, count, exact, number, optional_text, text};
+use crate::report::table::{Builder, count, exact, number, text};
 use crate::report::text::subscript;
 use crate::report::{
     Axis, Cell, Chart, Digits, Field, Figure, Outcome, Panel, Polygon, Series, Style, Table,
@@ -79,9 +80,15 @@ fn for_people(lines: &[(&Place, &SymbolRow)]) -> Table {
     for k in 0..most_bands(lines.iter().map(|(_, row)| *row)) {
         builder.column(&format!("μ{}", subscript(k + 1)), |(_, row)| number(band(row, k), Digits::Fixed(8)));
     }
-    let forms = lines.iter().map(|(place, _)| place.planned.setting.forms(&place.planned.formulation));
+    let forms = lines.iter().map(|(place, _)| place.planned.formulation.describe_forms());
     builder.table.notes = distinct(&forms.collect::<Vec<_>>());
-    builder.table.notes.push("On the infinite mesh. A flat band is a spurious mode in each period; on every domain, lim sup β ≤ β limit.".into());
+    let all =
+        |holds: fn(&Formulation) -> bool| lines.iter().all(|(place, _)| holds(&place.planned.formulation));
+    let flat =
+        if all(|own| !own.definition.any_kernel) { "a spurious mode" } else { "a vector of the kernel" };
+    let bound =
+        if all(Formulation::is_scale_free) { "; on every domain, lim sup β ≤ β limit" } else { "" };
+    builder.table.notes.push(format!("On the infinite mesh. A flat band is {flat} in each period{bound}."));
     builder.table
 }
 
@@ -96,24 +103,9 @@ fn band(row: &SymbolRow, k: usize) -> Option<f64> {
 fn csv(rows: &[SymbolRow]) -> Table {
     let mut builder = Builder::new(rows);
     builder
-        .column("pair", |row| text(&row.pair))
-        .column("problem", |row| text(&row.problem))
-        .column("stab", |row| text(&row.stab))
-        .column("mesh", |row| text(&row.mesh))
-        .column("domain", |row| text(&row.domain))
-        .column("split", |row| optional_text(&row.split))
-        .column("n", |row| count(row.n))
-        .column("dofs_v", |row| count(row.dofs_v))
-        .column("dofs_q", |row| count(row.dofs_q))
-        .column("flat", |row| count(row.flat))
-        .column("beta_limit", |row| exact(row.beta_limit))
+        .fields("pair problem stab mesh domain split n dofs_v dofs_q flat beta_limit", |row| row)
         .column("theta", |row| row.theta.first().map_or(Cell::Empty, |theta| text(wave_vector(theta))))
-        .column("rate", |row| exact(row.rate))
-        .column("mu_max", |row| exact(row.mu_max))
-        .column("condition", |row| exact(row.condition))
-        .column("norm", |row| text(&row.norm))
-        .column("dimension", |row| count(row.dimension))
-        .column("set", |row| optional_text(&row.set));
+        .fields("rate mu_max condition norm dimension set", |row| row);
     for k in 0..most_bands(rows.iter()) {
         builder.column(&format!("mu_{}", k + 1), |row| exact(band(row, k)));
     }

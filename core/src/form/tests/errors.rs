@@ -1,5 +1,6 @@
 use super::*;
-use crate::formula::{MAX_LENGTH, MAX_NESTING};
+use crate::form::parse::MAX_NESTING;
+use crate::form::tokens::MAX_LENGTH;
 
 fn refusal(text: &str) -> String {
     expand(2, text).expect_err(text).to_string()

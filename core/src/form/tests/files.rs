@@ -8,11 +8,11 @@ fn product_counts(text: &str) -> Result<[usize; 4]> {
     let symbol = |side, FieldText { name, space, .. }: &FieldText| {
         let is_vector = ["bdm", "ned"].iter().any(|family| space.element.starts_with(family));
         let shape = match space.arrangement {
-            Arrangement::Plain if !is_vector => ValueShape::Scalar,
+            Arrangement::Plain | Arrangement::Axial if !is_vector => ValueShape::Scalar,
             Arrangement::Plain | Arrangement::Vector => ValueShape::Vector,
             _ => ValueShape::Tensor,
         };
-        FieldSymbol { name: name.clone(), side, shape, habitat: space.habitat.clone() }
+        FieldSymbol { name: name.clone(), side, shape, support: space.support.clone() }
     };
     let sides = [(Variational::V, &v), (Variational::Q, &q)];
     let fields: Vec<_> =

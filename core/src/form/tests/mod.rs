@@ -1,6 +1,8 @@
 mod errors;
 mod expansion;
 mod files;
+mod formulas;
+mod orders;
 
 use super::integral::Product;
 use super::*;
@@ -11,15 +13,15 @@ const AT: Geometry = Geometry { x: [0.3, 0.7, 1.1], normal: [0.6, -0.8, 0.5], h:
 
 fn fields() -> Vec<FieldSymbol> {
     use {ValueShape::*, Variational::*};
-    let field = |name: &str, side, shape, habitat| FieldSymbol { name: name.into(), side, shape, habitat };
+    let field = |name: &str, side, shape, support| FieldSymbol { name: name.into(), side, shape, support };
     vec![
-        field("v", V, Vector, Habitat::Cells),
-        field("s", V, Scalar, Habitat::Cells),
-        field("A", V, Tensor, Habitat::Cells),
-        field("w", V, Vector, Habitat::Facets),
-        field("q", Q, Scalar, Habitat::Cells),
-        field("u", Q, Vector, Habitat::Cells),
-        field("lambda", Q, Scalar, Habitat::Boundary(vec!["bottom".into()])),
+        field("v", V, Vector, Support::Cells),
+        field("s", V, Scalar, Support::Cells),
+        field("A", V, Tensor, Support::Cells),
+        field("w", V, Vector, Support::Facets),
+        field("q", Q, Scalar, Support::Cells),
+        field("u", Q, Vector, Support::Cells),
+        field("lambda", Q, Scalar, Support::Boundary(vec!["bottom".into()])),
     ]
 }
 

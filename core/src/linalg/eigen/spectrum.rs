@@ -88,7 +88,8 @@ pub struct Spectrum {
     pub warnings: Vec<String>,
     /// Eigenvalues up to this count as zero.
     pub line: f64,
-    pub(super) near_line: bool,
+    /// An eigenvalue lies so near the line that the kernel depends on it.
+    pub near_line: bool,
 }
 
 impl Spectrum {

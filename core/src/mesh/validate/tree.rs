@@ -35,11 +35,11 @@ impl Bounds {
 
 /// The nodes in depth-first order: a subtree with n items has 2n − 1 of them.
 pub(super) struct Tree {
-    nodes: Vec<Node>,
+    nodes: Vec<Branch>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Node {
+struct Branch {
     bounds: Bounds,
     /// The number of nodes in the subtree.
     size: u32,
@@ -49,9 +49,9 @@ struct Node {
 
 impl Tree {
     pub fn new(boxes: Vec<Bounds>) -> Self {
-        let mut leaves: Vec<Node> =
-            boxes.into_iter().zip(0..).map(|(bounds, item)| Node { bounds, size: 1, item }).collect();
-        let mut nodes = vec![Node::default(); (2 * leaves.len()).saturating_sub(1)];
+        let mut leaves: Vec<Branch> =
+            boxes.into_iter().zip(0..).map(|(bounds, item)| Branch { bounds, size: 1, item }).collect();
+        let mut nodes = vec![Branch::default(); (2 * leaves.len()).saturating_sub(1)];
         fill(&mut nodes, &mut leaves);
         Self { nodes }
     }
@@ -73,7 +73,7 @@ impl Tree {
 }
 
 /// Halves the leaves across the direction in which they spread most.
-fn fill(nodes: &mut [Node], leaves: &mut [Node]) {
+fn fill(nodes: &mut [Branch], leaves: &mut [Branch]) {
     if leaves.len() <= 1 {
         return nodes.copy_from_slice(leaves);
     }
@@ -92,5 +92,5 @@ fn fill(nodes: &mut [Node], leaves: &mut [Node]) {
         fill(right, right_leaves);
     }
     let bounds = Bounds::around([left[0].bounds, right[0].bounds].into_iter().flat_map(|b| [b.low, b.high]));
-    nodes[0] = Node { bounds, size: nodes.len() as u32, item: 0 };
+    nodes[0] = Branch { bounds, size: nodes.len() as u32, item: 0 };
 }

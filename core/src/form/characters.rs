@@ -1,15 +1,9 @@
-//! Cuts a formula's text into numbers, names and signs.
+//! The characters that make up numbers, names and signs.
 
-use super::operations::Binary;
-use crate::error::{Error, Result, refuse};
-
-/// The most characters in a formula or a list of them.
-pub const MAX_LENGTH: usize = 100_000;
-/// How many characters an error quotes on each side of its place.
-const QUOTED: usize = 30;
+use crate::formula::Binary;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Kind {
+pub(super) enum Kind {
     Number(f64),
     Name,
     Operator(Binary),
@@ -18,14 +12,6 @@ pub enum Kind {
     Close,
     Separator,
     End,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    /// Counted in characters, from 1.
-    pub column: usize,
 }
 
 /// The hyphen, and what text from a paper has in its place: the minus sign, and dashes of every length.
@@ -55,38 +41,8 @@ const SIGNS: [(&str, Kind); 16] = [
     (";", Kind::Separator),
 ];
 
-/// An error that quotes the formula around a column.
-pub(super) fn error_at(formula: &str, column: usize, message: &str) -> Error {
-    let start = column.saturating_sub(QUOTED + 1);
-    let shown = formula.chars().skip(start).take(2 * QUOTED);
-    let quote: String = shown.map(|c| if c.is_control() { ' ' } else { c }).collect();
-    let before = if start > 0 { "…" } else { "" };
-    let after = if formula.chars().count() > start + 2 * QUOTED { "…" } else { "" };
-    Error::Input(format!("column {column} of `{before}{quote}{after}`: {message}"))
-}
-
-/// The tokens of a formula; the last is [`Kind::End`].
-pub(super) fn tokens(formula: &str) -> Result<Vec<Token<'_>>> {
-    if formula.chars().nth(MAX_LENGTH).is_some() {
-        refuse!("a formula may have at most {MAX_LENGTH} characters: shorten it");
-    }
-    let (mut tokens, mut rest, mut column) = (Vec::new(), formula, 1);
-    while let Some(first) = rest.chars().next() {
-        let mut text = &rest[..first.len_utf8()];
-        if !first.is_whitespace() {
-            let kind;
-            (kind, text) = first_token(rest, first).map_err(|message| error_at(formula, column, &message))?;
-            tokens.push(Token { kind, text, column });
-        }
-        column += text.chars().count();
-        rest = &rest[text.len()..];
-    }
-    tokens.push(Token { kind: Kind::End, text: "", column });
-    Ok(tokens)
-}
-
 /// The token at the start of `text`, whose first character is `first`, or the reason why there is none.
-pub fn first_token(text: &str, first: char) -> std::result::Result<(Kind, &str), String> {
+pub(super) fn first_token(text: &str, first: char) -> Result<(Kind, &str), String> {
     if let Some(&(sign, kind)) = SIGNS.iter().find(|(sign, _)| text.starts_with(sign)) {
         Ok((kind, sign))
     } else if MINUS.contains(&first) {

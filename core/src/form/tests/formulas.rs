@@ -1,7 +1,6 @@
-use super::Formula;
-use super::operations::{BINARY_FUNCTIONS, UNARY_FUNCTIONS};
-use super::parse::MAX_NESTING;
-use super::tokens::MAX_LENGTH;
+use crate::form::parse::MAX_NESTING;
+use crate::form::tokens::MAX_LENGTH;
+use crate::formula::{BINARY_FUNCTIONS, Formula, UNARY_FUNCTIONS};
 use std::f64::consts::{E, PI};
 
 const AT: [f64; 3] = [3.0, 2.0, -1.0];
@@ -144,13 +143,13 @@ fn errors_give_the_column_and_the_cure() {
     for (text, column, cure) in [
         ("2x", 2, "2*x"),
         ("2e-x", 2, "2*x"),
-        ("x(1 − x)", 2, "2*x"),
+        ("x(1 − x)", 1, "x*(…)"),
         ("−xy", 2, "x*y"),
         ("sqr(x)", 1, "Did you mean `sqrt`?"),
         ("1 + t", 5, "Use x, y, z"),
         ("sin x", 1, "sin(x)"),
         ("max(x)", 1, "two arguments"),
-        ("(x + 1", 7, "add `)`"),
+        ("(x + 1", 1, "add `)`"),
         ("x)", 2, "remove it"),
         ("x +", 4, "ends too early"),
         ("x * / y", 5, "before `/`"),
@@ -159,6 +158,7 @@ fn errors_give_the_column_and_the_cure() {
         ("1e999", 1, "too large"),
         ("0 < x < 1", 7, "(0 < x)*(x < 1)"),
         ("x²", 2, "x^2"),
+        ("1 + div([x, y])", 5, "belong to forms"),
         ("x + 1/0", 6, "no finite value"),
     ] {
         let message = refusal(text);
