@@ -83,8 +83,10 @@ mod tests {
             flags(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut found);
         }
         assert!(found.len() > 100);
-        // This one is cargo's.
-        found.retain(|flag| flag != "features" && super::keyword(flag, "").is_none());
+        // These are cargo's.
+        found.retain(|flag| {
+            !["features", "path"].contains(&flag.as_str()) && super::keyword(flag, "").is_none()
+        });
         assert!(found.is_empty(), "{found:?}");
     }
 
