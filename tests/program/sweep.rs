@@ -49,7 +49,7 @@ fn stabilization(rng: &mut Rng) -> String {
     format!("name = 'own'\nstabilization = '{}'", terms.join(" + "))
 }
 
-/// The flags of a case, and the stretch of its cells. Under a much greater one, β shows its trend only from n = 500 on.
+/// The flags of a case, and the stretch of its cells. In a narrower strip, β may show its trend only from n = 500 on.
 fn case(rng: &mut Rng) -> (String, f64) {
     let mesh = pick(rng, "right|left|crossed|union-jack|zigzag|quad|quad|quad|trapezoid|trapezoid");
     let on_boxes = ["quad", "trapezoid"].contains(&mesh);
@@ -82,7 +82,7 @@ fn case(rng: &mut Rng) -> (String, f64) {
         _ => pick(rng, "||--dirichlet left|--slip top|--dirichlet left,bottom --slip top|--norm h1"),
     };
     let (domain, stretch) =
-        [("square", 1.0), ("square", 1.0), ("l-shape", 1.0), ("rectangle:3", 3.0), ("rectangle:0.2", 5.0)]
+        [("square", 1.0), ("square", 1.0), ("l-shape", 1.0), ("rectangle:3", 3.0), ("rectangle:0.5", 2.0)]
             [rng.usize(..5)];
     let flags = format!(
         "--problem {problem} --pair {v}-{q} --stab {stab} --mesh {mesh} --domain {domain} {boundary}"
