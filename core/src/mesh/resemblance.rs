@@ -49,7 +49,7 @@ impl Periodic {
             [Shape::Tetrahedron] if prevails(4) => (&[Tet], Some(Split::Alfeld)),
             [Shape::Tetrahedron] if prevails(6) => (&[Tet], Some(Split::WorseyFarin)),
             [Shape::Tetrahedron] if prevails(24) => (&[Tet], None),
-            [Shape::Hexahedron] if prevails(8) && !is_twisted(mesh) => (&[Hex], None),
+            [Shape::Hexahedron] if prevails(8) => (&[Hex], None),
             _ => (&[], None),
         };
         families.iter().map(|&family| Self { family, domain: Domain::Square, split }).collect()
@@ -73,7 +73,7 @@ fn directions(mesh: &Mesh) -> [f64; 2] {
     [rising, along_axes].map(|sum| sum / (3 * mesh.cell_count()) as f64)
 }
 
-/// Whether nearly all boxes are about equally far from parallelograms, so that the mesh is nowhere regular.
+/// Whether nearly all quadrilaterals are about equally far from parallelograms, so that the mesh is nowhere regular.
 fn is_twisted(mesh: &Mesh) -> bool {
     let twist = |cell: usize| {
         let map = mesh.map(cell);
