@@ -88,6 +88,7 @@ def assert_typed(record):
                 assert_typed(inner)
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly coercive")
 @pytest.mark.parametrize(("line", "keywords"), CALLS, ids=[line for line, _ in CALLS])
 def test_a_result_is_the_programs_json_with_typed_fields(line, keywords, program):
     infsup.run(pair="taylor-hood", mesh="right", n=4, export=".")
@@ -148,7 +149,8 @@ def test_a_problem_is_a_name_a_path_or_a_dict(project):
         "Q": {"fields": {"q": "p0"}, "norm": "q^2*dx"},
     }
     sources = ["brinkman", project / "studies/problems/brinkman.toml", problem]
-    named, read, given = (infsup.run(problem=source, mesh="right", n=4).rows[0].mu for source in sources)
+    with pytest.warns(infsup.InfSupWarning, match="hardly coercive"):
+        named, read, given = (infsup.run(problem=source, mesh="right", n=4).rows[0].mu for source in sources)
     assert named == read == given
 
 
